@@ -116,11 +116,12 @@ spec:
                 type: object
                 required:
                 - type
-                description: What started the run, if Leat did.
+                description: "What started the run. Default: Manual, by nobody known."
                 properties:
                   type:
                     type: string
                     enum:
+                    - Manual
                     - Apply
                     - Schedule
                     - Assets
@@ -133,6 +134,10 @@ spec:
                     maxLength: 63
                     pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                     description: The Backfill, the run with the pipeline task, or the handler.
+                  by:
+                    type: string
+                    maxLength: 200
+                    description: Who asks, by their own word unless the chart's verifyIdentity is on.
                   assets:
                     maxItems: 128
                     type: array
@@ -235,6 +240,10 @@ spec:
               cancelFinally:
                 type: boolean
                 description: As cancel, and stop the tasks under finally too.
+              cancelledBy:
+                type: string
+                maxLength: 200
+                description: Who asks, by their own word unless the chart's verifyIdentity is on.
               actions:
                 type: object
                 maxProperties: 100
@@ -341,7 +350,7 @@ spec:
                     by:
                       type: string
                       maxLength: 200
-                      description: Who asks. Leat records it and cannot verify it.
+                      description: Who asks, by their own word unless the chart's verifyIdentity is on.
                     comment:
                       type: string
                       maxLength: 1000
@@ -441,7 +450,7 @@ spec:
                   properties:
                     name:
                       type: string
-                      description: Its name in spec.actions.
+                      description: Its name in spec.actions, or spec.cancel or spec.cancelFinally.
                     at:
                       type: string
                       format: date-time
@@ -858,6 +867,25 @@ spec:
               bucket:
                 type: string
                 description: The Connection whose bucket holds the run's folder.
+              runner:
+                type: object
+                required:
+                - name
+                - pullPolicy
+                - pullSecrets
+                description: The operator's runner image when the run started. Saved logs are read with it.
+                properties:
+                  name:
+                    type: string
+                    description: The image.
+                  pullPolicy:
+                    type: string
+                    description: When a node pulls it.
+                  pullSecrets:
+                    type: array
+                    description: The Secrets to pull it with.
+                    items:
+                      type: string
               revision:
                 type: string
                 description: A hash of the definition's tasks and params.

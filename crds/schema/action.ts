@@ -2,6 +2,11 @@
 import * as z from "zod";
 import { dnsLabel, exactlyOneOf, jsonObject } from "./fields.ts";
 
+export const whoAsks = z
+  .string()
+  .max(200)
+  .describe("Who asks, by their own word unless the chart's verifyIdentity is on.");
+
 const items = z.array(z.int().min(0)).min(1).max(10_000).describe("Only these items, by position.").optional();
 
 const Clear = z
@@ -27,7 +32,7 @@ export const Action = exactlyOneOf(
       .optional(),
     approve: Target.describe("Lets a waiting approval succeed.").optional(),
     reject: Target.describe("Fails a waiting approval.").optional(),
-    by: z.string().max(200).describe("Who asks. Leat records it and cannot verify it.").optional(),
+    by: whoAsks.optional(),
     comment: z.string().max(1000).describe("Why.").optional(),
   }),
   ["clear", "markSucceeded", "approve", "reject"],

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { whoAsks } from "./action.ts";
 import { jsonObject, staysSet, timestamp, unchangeable, withServerRule } from "./fields.ts";
 import { resourceName, type Stored, summaryFields } from "./resource.ts";
 import { Interval, RunPhase } from "./run-status.ts";
@@ -18,10 +19,11 @@ const fields = z.strictObject({
   maxActiveRuns: z.int().min(1).max(100).describe("How many of its runs may be active. Default: 1.").optional(),
   historyLimit: z.int().min(1).max(1000).describe("How many of its ended runs to keep. Default: 100.").optional(),
   dryRun: z.boolean().describe("Only say in the status what would run. Remove it to start.").optional(),
+  by: whoAsks.optional(),
   cancel: z.boolean().describe("Cancel its active runs, and start no more.").optional(),
 });
 
-const FIXED = ["pipeline", "start", "end", "params", "order", "rerun", "markSucceeded"] as const;
+const FIXED = ["pipeline", "start", "end", "params", "order", "rerun", "markSucceeded", "by"] as const;
 
 export const BackfillSpec = withServerRule(
   staysSet(unchangeable(fields, FIXED), "cancel"),

@@ -116,7 +116,7 @@ const TaskStatus = z.strictObject({
 export type TaskStatus = z.infer<typeof TaskStatus>;
 
 const Done = z.strictObject({
-  name: z.string().describe("Its name in spec.actions."),
+  name: z.string().describe("Its name in spec.actions, or spec.cancel or spec.cancelFinally."),
   at: timestamp.describe("When it was dealt with."),
   outcome: z.enum(["Applied", "Refused"]).describe("Whether it was carried out."),
   message: z.string().describe("What it did, or why not."),
@@ -144,6 +144,14 @@ export const RunStatus = z
       .describe("The volume at /workspace.")
       .optional(),
     bucket: z.string().describe("The Connection whose bucket holds the run's folder.").optional(),
+    runner: z
+      .strictObject({
+        name: z.string().describe("The image."),
+        pullPolicy: z.string().describe("When a node pulls it."),
+        pullSecrets: z.array(z.string()).describe("The Secrets to pull it with."),
+      })
+      .describe("The operator's runner image when the run started. Saved logs are read with it.")
+      .optional(),
     revision: z.string().describe("A hash of the definition's tasks and params.").optional(),
     definition: jsonObject
       .describe("The Pipeline's spec when the run started, so that an edit never changes a run.")

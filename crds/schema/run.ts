@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { Actions } from "./action.ts";
+import { Actions, whoAsks } from "./action.ts";
 import { PipelineEvent } from "./event.ts";
 import { jsonObject, staysSet, unchangeable, withRule } from "./fields.ts";
 import { resourceName, type Stored } from "./resource.ts";
@@ -12,8 +12,9 @@ const Consumed = z.strictObject({
 });
 
 const Trigger = z.strictObject({
-  type: z.enum(["Apply", "Schedule", "Assets", "Backfill", "Pipeline", "Handler"]).describe("What it was."),
+  type: z.enum(["Manual", "Apply", "Schedule", "Assets", "Backfill", "Pipeline", "Handler"]).describe("What it was."),
   name: resourceName.describe("The Backfill, the run with the pipeline task, or the handler.").optional(),
+  by: whoAsks.optional(),
   assets: z.array(Consumed).max(128).describe("The events that the run consumes.").optional(),
   through: z.array(resourceName).max(100).describe("The Pipelines that led to this run.").optional(),
   event: PipelineEvent.describe("What a handler is told.").optional(),
@@ -32,9 +33,10 @@ const fields = z.strictObject({
     .optional(),
   fullRefresh: z.boolean().describe("Make incremental etl tasks load everything again.").optional(),
   markSucceeded: z.boolean().describe("End as Succeeded at once, and run no task.").optional(),
-  trigger: Trigger.describe("What started the run, if Leat did.").optional(),
+  trigger: Trigger.describe("What started the run. Default: Manual, by nobody known.").optional(),
   cancel: z.boolean().describe("Stop the tasks, run those under finally, and end as Cancelled.").optional(),
   cancelFinally: z.boolean().describe("As cancel, and stop the tasks under finally too.").optional(),
+  cancelledBy: whoAsks.optional(),
   actions: Actions.describe("Requests to the run, under names of your choice. Each is carried out once.").optional(),
 });
 

@@ -86,7 +86,11 @@ export class Operator {
   /** Reconciles until `signal`, then finishes the passes under way. */
   async run(signal: AbortSignal): Promise<void> {
     const { api, log, metrics, namespace } = this.#options;
-    const around = { api, log, onRestart: (kind: string) => metrics.watchRestarts.inc({ kind }) };
+    const onFailure = (kind: string, error: Error): void => {
+      metrics.watchRestarts.inc({ kind });
+      if (!hasCode(error, 410)) log.warn({ kind, error: error.message }, "watch failed; reconnecting");
+    };
+    const around = { api, onFailure };
     this.#watches = this.#caches.flatMap((cache) => cache.reflectors(namespace, around));
     const stopped = Promise.all(this.#watches.map((watch) => watch.run(signal)));
     // With half a cache, a run would look deleted and a Job lost.

@@ -53,8 +53,10 @@ async function carryOutOne(request: Request, namespace: string, context: Context
       return createRun(request, namespace, context);
     case "publish":
       return publish(request, namespace, context);
-    case "cancelRun":
-      return void resources.runs.remember(await api.patch(RUNS, request.run, { spec: { cancel: true } }));
+    case "cancelRun": {
+      const spec = { cancel: true, cancelledBy: request.by };
+      return void resources.runs.remember(await api.patch(RUNS, request.run, { spec }));
+    }
     case "deleteRun":
       // Someone may just have cleared it, or asked to keep it.
       await api.delete(RUNS, request.run, { ifUnchanged: true });

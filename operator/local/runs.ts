@@ -35,7 +35,7 @@ export function admitted(run: PipelineRun, { pipelines, documents }: Given): Sta
 
 /** A saved run under its Pipeline's current definition. Here a cancel lasts only as long as the process that it was for. */
 export function takenUp(saved: PipelineRun, world: LocalWorld): Startable {
-  const { cancel: _cancel, cancelFinally: _cancelFinally, ...spec } = saved.spec;
+  const { cancel: _cancel, cancelFinally: _cancelFinally, cancelledBy: _by, ...spec } = saved.spec;
   const { metadata } = saved;
   const run = { ...saved, spec, metadata: { ...metadata, namespace: world.namespace ?? "default" } };
   if (!saved.status?.definition) return admitted({ ...run, status: undefined }, world.given);

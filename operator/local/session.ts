@@ -183,7 +183,8 @@ export class Session {
   #carryOut(requests: readonly Request[]): void {
     for (const request of requests) {
       if (request.kind === "createRun") this.#create(request);
-      else if (request.kind === "cancelRun") this.#edit(request.run.metadata.name, { cancel: true });
+      else if (request.kind === "cancelRun")
+        this.#edit(request.run.metadata.name, { cancel: true, cancelledBy: request.by });
       else if (request.kind === "publish") {
         const asset = this.#world.latestAsset(request.asset);
         this.#saveAsset(asset, withEvent(asset.status, request.event, Date.now()));

@@ -144,12 +144,13 @@ function advance(backfill: Backfill, before: BackfillStatus, world: World): Step
     else status.skipped = (status.skipped ?? 0) + 1;
     status.remaining = left;
   }
-  const trigger = { type: "Backfill", name: backfill.metadata.name } as const;
+  const trigger = { type: "Backfill", name: backfill.metadata.name, by: backfill.spec.by } as const;
   const requests = active.flatMap(({ run: name, start, end }): Request | [] => {
     const run = world.run(name);
     if (!run)
       return { kind: "createRun", name, spec: { pipeline, params, markSucceeded, interval: { start, end }, trigger } };
-    return cancel && !run.spec.cancel && run.spec.trigger?.name === trigger.name ? { kind: "cancelRun", run } : [];
+    const mustStop = cancel && !run.spec.cancel && run.spec.trigger?.name === trigger.name;
+    return mustStop ? { kind: "cancelRun", run, by: `Backfill ${trigger.name}` } : [];
   });
   return {
     status: { ...status, active: active.length > 0 ? active : undefined },

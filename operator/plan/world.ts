@@ -40,7 +40,7 @@ export interface NewRun {
  */
 export type Request =
   | ({ kind: "createRun" } & NewRun)
-  | { kind: "cancelRun"; run: PipelineRun }
+  | { kind: "cancelRun"; run: PipelineRun; by: string }
   | { kind: "deleteRun"; run: PipelineRun }
   | { kind: "publish"; asset: string; event: Omit<AssetEvent, "number" | "at"> };
 

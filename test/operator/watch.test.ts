@@ -1,6 +1,5 @@
 import { once } from "node:events";
 import { connect, createServer } from "node:net";
-import { pino } from "pino";
 import { expect, onTestFinished, test } from "vitest";
 import { httpApi } from "../../operator/kube/client/api.ts";
 import { PIPELINES } from "../../operator/kube/client/kinds.ts";
@@ -61,8 +60,7 @@ test("a watch survives a reset and a 410, and misses nothing", async () => {
   const stop = new AbortController();
   const reflector = new Reflector(PIPELINES, { namespace: place.name }, store, {
     api: counting,
-    log: pino({ enabled: false }),
-    onRestart() {},
+    onFailure() {},
   });
   const stopped = reflector.run(stop.signal);
   await reflector.synced;

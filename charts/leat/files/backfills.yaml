@@ -75,6 +75,8 @@ spec:
               message: rerun cannot change; create a new resource
             - rule: "has(self.markSucceeded) ? has(oldSelf.markSucceeded) && self.markSucceeded == oldSelf.markSucceeded : !has(oldSelf.markSucceeded)"
               message: markSucceeded cannot change; create a new resource
+            - rule: "has(self.by) ? has(oldSelf.by) && self.by == oldSelf.by : !has(oldSelf.by)"
+              message: by cannot change; create a new resource
             - rule: "!(has(oldSelf.cancel) && oldSelf.cancel) || (has(self.cancel) && self.cancel)"
               message: cancel cannot be taken back; create a new resource
             - rule: "!(has(self.dryRun) && self.dryRun) || (has(oldSelf.dryRun) && oldSelf.dryRun)"
@@ -129,6 +131,10 @@ spec:
               dryRun:
                 type: boolean
                 description: Only say in the status what would run. Remove it to start.
+              by:
+                type: string
+                maxLength: 200
+                description: Who asks, by their own word unless the chart's verifyIdentity is on.
               cancel:
                 type: boolean
                 description: Cancel its active runs, and start no more.

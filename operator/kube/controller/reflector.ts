@@ -1,6 +1,5 @@
 // Keeps a Store current by listing and watching. The client library's informer stops for good at the first reset.
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Logger } from "pino";
 import type { Api, Page, Selection } from "../client/api.ts";
 import { type Kind, type KubeObject, keyOf } from "../client/kinds.ts";
 import { ApiError, hasCode } from "../client/transport.ts";
@@ -14,8 +13,8 @@ const STALE_MS = 5 * 60_000;
 
 export interface Surroundings {
   api: Api;
-  log: Logger;
-  onRestart(kind: string): void;
+  /** A list or a watch has failed, and is tried again. 410 only asks for a new list. */
+  onFailure(kind: string, error: Error): void;
 }
 
 export type Watch = Pick<Reflector<KubeObject>, "run" | "synced" | "isFresh">;
@@ -25,7 +24,10 @@ export class Reflector<T extends KubeObject> {
   readonly #selection: Selection;
   readonly #store: Store<T>;
   readonly #around: Surroundings;
-  readonly #firstList = Promise.withResolvers<void>();
+  #onFirstList = (): void => {};
+  readonly synced = new Promise<void>((resolve) => {
+    this.#onFirstList = resolve;
+  });
   #heardAt = Date.now();
   #relistAt = 0;
 
@@ -34,10 +36,6 @@ export class Reflector<T extends KubeObject> {
     this.#selection = selection;
     this.#store = store;
     this.#around = around;
-  }
-
-  get synced(): Promise<void> {
-    return this.#firstList.promise;
   }
 
   /** Whether the API server has answered lately. */
@@ -55,9 +53,8 @@ export class Reflector<T extends KubeObject> {
         await this.#watch(signal);
       } catch (error) {
         if (signal.aborted) return;
-        this.#around.onRestart(kind);
+        this.#around.onFailure(kind, error as Error);
         if (hasCode(error, 410)) this.#relistAt = 0;
-        else this.#around.log.warn({ kind, error: (error as Error).message }, "watch failed; reconnecting");
       }
       // A watch that ends at once, with or without an error, must not be reopened in a tight loop.
       failures = Date.now() - began > 5000 ? 0 : failures + 1;
@@ -78,7 +75,7 @@ export class Reflector<T extends KubeObject> {
     this.#store.keepOnly(keys, page.metadata.resourceVersion);
     this.#heardAt = Date.now();
     this.#relistAt = this.#heardAt + RELIST_MS * (1 + Math.random() / 4);
-    this.#firstList.resolve();
+    this.#onFirstList();
   }
 
   async #watch(signal: AbortSignal): Promise<void> {

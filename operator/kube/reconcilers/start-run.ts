@@ -92,7 +92,8 @@ export async function startRun(
   const configMaps = await readConfigMaps(api, run, compiled.workflow?.spec.params);
   const admitted = admit(run, { pipeline: compiled, configMaps }, context.now());
   if (admitted.kind === "hold") return { run, admission: admitted };
-  const admission = { ...admitted, status: { ...admitted.status, bucket: admitted.workflow.spec.workspace?.bucket } };
+  const bucket = admitted.workflow.spec.workspace?.bucket;
+  const admission = { ...admitted, status: { ...admitted.status, bucket, runner: context.runner } };
   if (!needsClaim(admission.workflow, world)) return { run, admission };
   try {
     const workspace = await provideWorkspace(api, pipeline, admission.workflow.spec);

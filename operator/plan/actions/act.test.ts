@@ -216,6 +216,6 @@ test("a cancelled run cannot be cleared", () => {
   const { status } = new Driver({ tasks: [{ name: "a", approval: {} }] }).cancel().act(failed);
   expect(status).toMatchObject({
     phase: "Cancelled",
-    actions: [{ message: "the run was cancelled; create a new run" }],
+    actions: [{ name: "spec.cancel" }, { message: "the run was cancelled; create a new run" }],
   });
 });

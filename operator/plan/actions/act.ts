@@ -20,9 +20,9 @@ import type { World } from "../world.ts";
 import { cleared, editItems, isBusy, reset } from "./edit.ts";
 import { underLatest } from "./latest.ts";
 import { withOneList } from "./lists.ts";
+import { recorded, withCancelRecorded } from "./record.ts";
 import { add, refusal, type Selection, select, selectByPhase, type Tasks } from "./selection.ts";
 
-const KEPT_RECORDS = 200;
 const MAX_GIVEN_OUTPUT_BYTES = 16 * 1024;
 
 interface Scene {
@@ -147,20 +147,6 @@ function effectOf(written: unknown, scene: Scene): Effect {
   return decide((action.approve ?? action.reject) as Target, action, who, scene);
 }
 
-function recorded(
-  run: PipelineRun,
-  name: string,
-  outcome: "Applied" | "Refused",
-  message: string,
-  at: string,
-): PipelineRun {
-  const { by, comment } = run.spec.actions?.[name] ?? {};
-  const all = [...(run.status?.actions ?? []), { name, at, outcome, message, by, comment }];
-  // The record of an action that is still in the spec is what keeps it from being carried out again.
-  const actions = all.filter((done, index) => all.length - index <= KEPT_RECORDS || run.spec.actions?.[done.name]);
-  return { ...run, status: { ...run.status, actions } };
-}
-
 /** For a run that ended before it had tasks to act on. */
 export function refuseActions(run: PipelineRun, clock: Clock, why = "the run never started"): PipelineRun {
   const message = `${why}; create a new run`;
@@ -173,7 +159,7 @@ export function act(
   world: World,
   clock: Clock,
 ): Pick<Pass, "run" | "workflow" | "stopOf"> {
-  let [run, workflow] = [given, known];
+  let [run, workflow] = [withCancelRecorded(given, clock), known];
   const stopping: Selection = new Map();
   for (const name of pendingActions(run)) {
     try {

@@ -134,7 +134,7 @@ function planTimes(schedule: Schedule, situation: Situation): Pick<Scheduled, "s
   return {
     schedule: { ...state, queued: state.queued?.length ? state.queued : undefined, replacing: replaced?.metadata.name },
     nextRun: hasNext ? stamp(next) : undefined,
-    requests: replaced ? [{ kind: "cancelRun", run: replaced }] : [],
+    requests: replaced ? [{ kind: "cancelRun", run: replaced, by: "overlap: Replace" }] : [],
   };
 }
 

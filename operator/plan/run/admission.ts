@@ -3,6 +3,7 @@ import type { JsonObject } from "../../../crds/schema/fields.ts";
 import { ANNOTATIONS } from "../../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { RunStatus, TaskStatus } from "../../../crds/schema/run-status.ts";
+import { withCancelRecorded } from "../actions/record.ts";
 import type { Compiled } from "../definition/compile.ts";
 import { type ConfigMaps, resolveParams } from "../definition/params.ts";
 import { handlerWorkflow, revisionOf, type Workflow } from "../definition/workflow.ts";
@@ -52,7 +53,7 @@ export function admit(run: PipelineRun, { pipeline, configMaps }: Inputs, now: n
   const { spec, metadata } = run;
   const hold = (phase: Standing["phase"], reason: string, message: string, wakeAt?: number): Admission => ({
     kind: "hold",
-    status: statusOf(run, { phase, reason, message }, now),
+    status: statusOf(withCancelRecorded(run, new Clock(now)), { phase, reason, message }, now),
     wakeAt,
   });
   if (spec.cancel || spec.cancelFinally) return hold("Cancelled", CANCELLED, "the run was cancelled before it started");

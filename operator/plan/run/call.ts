@@ -65,6 +65,7 @@ export function advanceCall(
     return stop && child.status?.phase === "Cancelled"
       ? halted(progress, stop, unit, pass)
       : finish(progress, child, pass);
-  if (stop && !child.spec.cancel) pass.requests.push({ kind: "cancelRun", run: child });
+  if (stop && !child.spec.cancel)
+    pass.requests.push({ kind: "cancelRun", run: child, by: `PipelineRun ${pass.run.metadata.name}` });
   return { ...progress, phase: "Running", reason: stop?.reason, message: `waiting for the run ${progress.run}` };
 }
