@@ -9,7 +9,7 @@ export default defineConfig({
       {
         test: {
           name: "local",
-          include: ["test/{scenarios,local}/**/*.test.ts"],
+          include: ["test/{scenarios,local,docs}/**/*.test.ts"],
           env: { LEAT_TARGET: "local" },
           testTimeout: minutes(2),
         },

@@ -1,12 +1,13 @@
-// Writes the files that derive from the schemas. With --check, fails if any is out of date instead.
+// Writes the files that derive from the schemas and the manual. With --check, fails if any is out of date instead.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { stringify } from "yaml";
 import { definitions } from "../crds/definitions.ts";
+import { remedies } from "./generate/remedies.ts";
 
 const HEADER = "# Generated from crds/schema by `make generate`. Do not edit.\n";
 
-const files = definitions().flatMap((definition) => {
+const crds = definitions().flatMap((definition) => {
   const text =
     HEADER + stringify(definition, { version: "1.1", lineWidth: 0, indentSeq: false, aliasDuplicateObjects: false });
   // Helm reads only files inside the chart.
@@ -15,6 +16,10 @@ const files = definitions().flatMap((definition) => {
     text,
   }));
 });
+
+const asJson = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
+
+const files = [...crds, { path: "operator/console/remedies.json", text: asJson(remedies()) }];
 
 for (const { path, text } of files) {
   if (existsSync(path) && readFileSync(path, "utf8") === text) continue;
