@@ -39,7 +39,7 @@ lint: $(INSTALLED) ## Check style, types, imports between folders, dead code and
 format: $(INSTALLED) ## Format the code
 	biome check --write
 
-generate: $(INSTALLED) ## Write the CRDs from their schemas
+generate: $(INSTALLED) ## Write the CRDs, the editor schema, the field reference and the remedies
 	node scripts/generate.ts
 
 # A suite that fails does not stop the next. The tally fails if any did, or left no report.

@@ -3,6 +3,9 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { stringify } from "yaml";
 import { definitions } from "../crds/definitions.ts";
+import { editorSchema } from "./generate/editor-schema.ts";
+import { kinds } from "./generate/kinds.ts";
+import { referencePages } from "./generate/reference.ts";
 import { remedies } from "./generate/remedies.ts";
 
 const HEADER = "# Generated from crds/schema by `make generate`. Do not edit.\n";
@@ -17,9 +20,15 @@ const crds = definitions().flatMap((definition) => {
   }));
 });
 
-const asJson = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
+const asJson = (value: unknown, indent = 2): string => `${JSON.stringify(value, null, indent)}\n`;
 
-const files = [...crds, { path: "operator/console/remedies.json", text: asJson(remedies()) }];
+const files = [
+  ...crds,
+  // In a folder of its own, because `kubectl apply -f crds/` would take a JSON file for a manifest.
+  { path: "crds/editor/leat.schema.json", text: asJson(editorSchema(kinds()), 1) },
+  ...referencePages(kinds()).map(([file, text]) => ({ path: `docs/reference/${file}`, text })),
+  { path: "operator/console/remedies.json", text: asJson(remedies()) },
+];
 
 for (const { path, text } of files) {
   if (existsSync(path) && readFileSync(path, "utf8") === text) continue;

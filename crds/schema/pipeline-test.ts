@@ -37,13 +37,13 @@ const Expect = z
 const TestCase = z.strictObject({
   name: z.string().min(1).describe("What the case shows."),
   task: dnsLabel.describe("The etl task whose steps to run."),
-  given: Given,
-  expect: Expect,
+  given: Given.describe("What the steps get."),
+  expect: Expect.describe("What must come of it."),
 });
 export type TestCase = z.infer<typeof TestCase>;
 
 export const PipelineTestSpec = z.strictObject({
   pipeline: resourceName.describe("The Pipeline, which must be among the files too."),
-  cases: namedList(TestCase, 1000).min(1),
+  cases: namedList(TestCase, 1000).min(1).describe("Each runs the steps of one task on rows of its own."),
 });
 export type PipelineTestSpec = z.infer<typeof PipelineTestSpec>;
