@@ -8,14 +8,19 @@ import { PipelineTestSpec } from "../../crds/schema/pipeline-test.ts";
 import { PoolSpec } from "../../crds/schema/pool.ts";
 import { API_VERSION, GROUP, resourceName } from "../../crds/schema/resource.ts";
 import { RunSpec } from "../../crds/schema/run.ts";
+import { nearest } from "../../crds/schema/suggest.ts";
 import type { DataKind } from "../local/environment.ts";
 import type { PipelineDocument } from "../local/world.ts";
+import { checkConnectionAmong, type Neighbours } from "../plan/definition/check-neighbours.ts";
 import { checkRange } from "../plan/definition/check-spec.ts";
 import { compile } from "../plan/definition/compile.ts";
 import { type Lookup, MISSING_BASE } from "../plan/definition/others.ts";
+import { salvage } from "../plan/definition/salvage.ts";
+import { isMap } from "../plan/definition/settings.ts";
 import { checkShape } from "../plan/definition/shape.ts";
 import { describeProblem, type Problem } from "../plan/problem.ts";
 import { Zone } from "../plan/schedule/zone.ts";
+import { neighboursIn } from "./neighbours.ts";
 import { UsageError } from "./usage.ts";
 import { type Located, readYaml, type YamlDocument } from "./yaml.ts";
 
@@ -78,6 +83,7 @@ type Written = { kind?: unknown; apiVersion?: unknown; items?: unknown; metadata
 interface Reading {
   into: Manifests;
   lookup: Lookup;
+  neighboursOf(namespace?: string): Neighbours;
   /** Whether the files must hold the Pipeline that an instance names. If not, it may be on the cluster. */
   isWhole: boolean;
 }
@@ -100,9 +106,9 @@ function addData(kind: DataKind, value: unknown, into: Manifests): Problem[] {
 function addPipeline(
   { name, namespace }: { name?: string; namespace?: string },
   written: unknown,
-  { into, lookup, isWhole }: Reading,
+  { into, lookup, neighboursOf, isWhole }: Reading,
 ): Problem[] {
-  const { workflow, problems } = compile(written, { name: name ?? "", lookup });
+  const { workflow, problems } = compile(written, { name: name ?? "", lookup, neighbours: neighboursOf(namespace) });
   if (workflow && name) {
     const spec = checkShape(PipelineSpec, written).value as PipelineSpec;
     into.pipelines.set(name, { name, namespace, spec, workflow });
@@ -119,9 +125,14 @@ function addSpec(kind: string, metadata: Metadata, document: YamlDocument, readi
   const { into } = reading;
   const { spec: written } = document.value as Written;
   const { name = "" } = metadata;
-  const checked = <T extends z.ZodType>(schema: T, keep: (spec: z.output<T>) => unknown): Problem[] => {
-    const { value, problems } = checkShape(schema, written);
-    if (value) keep(value);
+  const checked = <T extends z.ZodType>(
+    schema: T,
+    keep: (spec: z.output<T>) => unknown,
+    checkMore: (spec: z.output<T>) => Iterable<Problem> = () => [],
+  ): Problem[] => {
+    const { value, problems, sift } = salvage(schema, written);
+    problems.push(...sift([...checkMore(value)]));
+    if (problems.every(({ warning }) => warning)) keep(value);
     return problems;
   };
   const order = <Spec>(spec: Spec): Order<Spec> => ({
@@ -135,18 +146,21 @@ function addSpec(kind: string, metadata: Metadata, document: YamlDocument, readi
       return addPipeline(metadata, written, reading);
     case "PipelineRun":
       return checked(RunSpec, (spec) => into.runs.push(order(spec)));
-    case "Backfill": {
-      const { value, problems } = checkShape(BackfillSpec, written);
-      // Whether it ends before it starts may depend on its Pipeline's zone, so each bound is checked by itself.
-      for (const bound of value ? [{ start: value.start }, { end: value.end }] : [])
-        problems.push(...checkRange(bound, new Zone()));
-      if (value && problems.length === 0) into.backfills.push(order(value));
-      return problems;
-    }
+    case "Backfill":
+      return checked(
+        BackfillSpec,
+        (spec) => into.backfills.push(order(spec)),
+        // Whether it ends before it starts may depend on its Pipeline's zone, so each bound is checked by itself.
+        ({ start, end }) => [{ start }, { end }].flatMap((bound) => [...checkRange(bound, new Zone())]),
+      );
     case "Pool":
       return checked(PoolSpec, (spec) => into.pools.set(name, spec));
     case "Connection":
-      return checked(ConnectionSpec, (spec) => into.connections.set(name, spec));
+      return checked(
+        ConnectionSpec,
+        (spec) => into.connections.set(name, spec),
+        (spec) => checkConnectionAmong(spec, reading.neighboursOf(metadata.namespace)),
+      );
     case "Asset":
       return checked(AssetSpec, (spec) => into.assets.set(name, spec));
     default:
@@ -161,9 +175,10 @@ type Metadata = Partial<z.output<ReturnType<typeof envelope>>["metadata"]>;
 function addResource(kind: string, document: YamlDocument, reading: Reading): Problem[] {
   reading.into.count++;
   const { spec } = document.value as Written;
-  const { value: resource, problems } = checkShape(envelope(kind), document.value);
-  if (typeof spec !== "object" || spec === null || !KINDS.includes(kind)) return problems;
-  const inSpec = addSpec(kind, resource?.metadata ?? {}, document, reading);
+  const { value: resource, problems } = salvage(envelope(kind), document.value);
+  const meant = nearest(kind, KINDS);
+  if (!isMap(spec) || !meant) return problems;
+  const inSpec = addSpec(meant, resource.metadata, document, reading);
   return [...problems, ...inSpec.map((problem) => ({ ...problem, path: ["spec", ...problem.path] }))];
 }
 
@@ -207,12 +222,11 @@ export function readManifests(files: readonly string[], isWhole = true): Manifes
     problems: [],
   };
   const read = files.map(readYaml).map(({ documents, faults }) => ({ faults, documents: documents.flatMap(unpacked) }));
+  const values = read.flatMap(({ documents }) => documents.map(({ value }) => (value ?? {}) as Written));
   const specs = new Map(
-    read
-      .flatMap(({ documents }) => documents.map(({ value }) => (value ?? {}) as Written))
-      .flatMap((value) => (isOurs(value) && value.kind === "Pipeline" ? [[value.metadata?.name, value.spec]] : [])),
+    values.flatMap((value) => (isOurs(value) && value.kind === "Pipeline" ? [[value.metadata?.name, value.spec]] : [])),
   );
-  const reading: Reading = { into, isWhole, lookup: (name) => specs.get(name) };
+  const reading: Reading = { into, isWhole, lookup: (name) => specs.get(name), neighboursOf: neighboursIn(values) };
   for (const { documents, faults } of read) {
     const found = documents.flatMap((document) =>
       addDocument(document, reading).map((problem) => located(document, problem)),

@@ -8,6 +8,7 @@ import {
   isSeq,
   LineCounter,
   type Node,
+  type Pair,
   parseAllDocuments,
   type Tags,
   visit,
@@ -62,22 +63,31 @@ function readText(file: string): string {
 const kubectlTags = (tags: Tags): Tags =>
   tags.filter((tag) => typeof tag === "string" || (tag.tag !== "tag:yaml.org,2002:timestamp" && tag.format !== "TIME"));
 
+/** A map's own field, or else the one that it takes from another through `<<`. */
+function fieldOf(document: Document, node: unknown, name: string): Pair | undefined {
+  if (isAlias(node)) return fieldOf(document, node.resolve(document), name);
+  if (!isMap(node)) return undefined;
+  const own = node.items.find(({ key }) => isScalar(key) && String(key.value) === name);
+  const merged = node.items.flatMap(({ key, value }) =>
+    isScalar(key) && key.source === "<<" ? (isSeq(value) ? value.items : [value]) : [],
+  );
+  return own ?? merged.map((other) => fieldOf(document, other, name)).find(Boolean);
+}
+
 /** The node at `path`, and where the deepest part of the path that exists was written; for a field, where its key was. */
 function find(document: Document, path: Path): { node: unknown; offset: number } {
   let node: unknown = document.contents;
   let offset = (node as Node | null)?.range?.[0] ?? 0;
   for (const key of path) {
     if (isAlias(node)) node = node.resolve(document);
-    const pair = isMap(node)
-      ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === String(key))
-      : undefined;
+    const pair = fieldOf(document, node, String(key));
     node = isSeq(node) ? node.items[Number(key)] : pair?.value;
     offset = ((pair?.key ?? node) as Node | undefined)?.range?.[0] ?? offset;
   }
   return { node: isAlias(node) ? node.resolve(document) : node, offset };
 }
 
-/** A task's `env` lies at most this deep, which also ends the search in an alias that holds itself. */
+/** A task's `env` lies at most this deep. */
 const ENV_DEPTH = "spec.tasks.0.env.0.value".split(".").length;
 
 function* envValuesIn(value: unknown, path: Path = []): Iterable<Path> {
@@ -170,10 +180,10 @@ export function readYaml(file: string): { documents: YamlDocument[]; faults: Loc
   if (pasted) return { documents, faults: [{ ...at(pasted[0]), message: pasted[1] }] };
   for (const document of parsed) {
     const [error] = document.errors;
-    const mapAsKey = error ? undefined : firstCollectionKey(document);
+    const misfit = error ? undefined : firstMisfit(document);
     try {
       if (error) fault(error.pos[0], error.message);
-      else if (mapAsKey !== undefined) fault(mapAsKey, "a key must be text");
+      else if (misfit) fault(...misfit);
       else documents.push(partOf(document, document.toJS({ maxAliasCount: 10_000 }), [], at));
     } catch (thrown) {
       fault(document.range[0], (thrown as Error).message);
@@ -182,13 +192,20 @@ export function readYaml(file: string): { documents: YamlDocument[]; faults: Loc
   return { documents: documents.filter(({ value }) => value !== null), faults };
 }
 
-/** An unquoted `{{ x }}` is valid YAML: a map whose key is a map. */
-function firstCollectionKey(document: Document): number | undefined {
-  let offset: number | undefined;
+/** Valid YAML that JSON cannot hold. An unquoted `{{ x }}` is such: a map whose key is a map. */
+function firstMisfit(document: Document): [offset: number, message: string] | undefined {
+  let found: [number, string] | undefined;
   visit(document, {
     Pair(_, { key }) {
-      if (isMap(key) || isSeq(key)) offset ??= key.range?.[0];
+      if (isMap(key) || isSeq(key)) found ??= [key.range?.[0] ?? 0, "a key must be text"];
+    },
+    Alias(_, alias, around) {
+      const target = alias.resolve(document);
+      const message = target
+        ? `*${alias.source} lies inside its own anchor; move it out`
+        : `no anchor &${alias.source} comes before this; if it is text, put it in quotes`;
+      if (!target || around.includes(target)) found ??= [alias.range?.[0] ?? 0, message];
     },
   });
-  return offset;
+  return found;
 }

@@ -58,9 +58,10 @@ function rulesOf(schema: Schema): string[] {
   return [
     ...(schema.minProperties === 1 && schema.properties ? [`set ${least} one field`] : []),
     ...rules.map(({ message }) => escaped(message)),
-    ...[...Map.groupBy(clashes, ([field]) => field)].map(
-      ([field, pairs]) => `${field} cannot be set together with ${pairs.map(([, other]) => other).join(", ")}`,
-    ),
+    ...[...new Set(clashes.map(([field]) => field))].map((field) => {
+      const others = clashes.flatMap(([one, other]) => (one === field ? other : []));
+      return `${field} cannot be set together with ${others.join(", ")}`;
+    }),
   ];
 }
 

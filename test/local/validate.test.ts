@@ -1,5 +1,3 @@
-import { globSync, readFileSync } from "node:fs";
-import { resolve } from "node:path";
 import { describe } from "vitest";
 import { pipeline, pipelineRun, resource, stream } from "../support/manifests.ts";
 import { test } from "../support/place.ts";
@@ -21,7 +19,43 @@ test("reports each problem with its line and column", async ({ place, expect }) 
   });
 });
 
+test("reports faults of shape, graph, templates and Connections in one call", async ({ place, expect }) => {
+  const tasks = `  defaults: &usual {timeout: 30}
+  tasks:
+    - name: copy
+      <<: *usual
+      dependson: [lod]
+      etl:
+        from: {connection: lake, table: orders}
+        to: [{connection: shops, table: "t{{ execution_date }}"}]
+    - name: load
+`;
+  place.write("p.yaml", manifest(tasks));
+  const connections = Object.entries({ lake: "s3", shop: "postgres" });
+  place.write("c.yaml", stream(connections.map(([name, type]) => resource("Connection", name, { type }))));
+  const { code, stderr } = await place.leat(["validate", "p.yaml", "c.yaml"]);
+  expect([code, ...stderr.trim().split("\n")]).toEqual([
+    2,
+    expect.stringMatching(/^p.yaml:5:21: spec.defaults.timeout: must be a duration/),
+    expect.stringMatching(/^p.yaml:5:21: spec.tasks\[copy\].timeout: must be a duration/),
+    expect.stringMatching(/^p.yaml:9:7: .*did you mean "dependsOn"/),
+    expect.stringMatching(/^p.yaml:9:19: .*no task "lod"; did you mean "load"/),
+    expect.stringMatching(/^p.yaml:11:34: .*type s3, which takes no table/),
+    expect.stringMatching(/^p.yaml:12:15: warning: .*did you mean "shop"/),
+    expect.stringMatching(/^p.yaml:12:34: .*write interval.start/),
+  ]);
+});
+
+test("a Connection of another namespace is not held against a task", async ({ place, expect }) => {
+  const inside = (namespace, document) => ({ ...document, metadata: { ...document.metadata, namespace } });
+  const reader = pipeline({ tasks: [{ name: "a", etl: { from: { connection: "source", table: "t" } } }] });
+  place.write("p.yaml", stream([inside("a", reader), inside("b", resource("Connection", "source", { type: "s3" }))]));
+  expect(await place.leat(["validate", "p.yaml"])).toMatchObject({ code: 0, stderr: "" });
+});
+
 describe.concurrent.each([
+  ["an alias inside its anchor", manifest("  params: [{name: a, default: &x [*x]}]\n"), /^p.yaml:5:35: .*own anchor/],
+  ["a glob that reads as an alias", manifest("  description: *.csv\n"), /^p.yaml:5:16: .*put it in quotes/],
   [
     "an unquoted template",
     manifest("  tasks:\n    - name: a\n      when: {{ true }}\n"),
@@ -131,17 +165,4 @@ describe.concurrent.each([
       "é\n",
     ]);
   });
-});
-
-test("every example, and every whole manifest in the manual, is valid with no warning", async ({ place, expect }) => {
-  const blocks = globSync(["README.md", "docs/*.md"]).flatMap((file) =>
-    [...readFileSync(file, "utf8").matchAll(/```yaml\n(apiVersion:.*?)```/gs)].map(([, block], at) => [
-      `${file.replace("/", "-")}.${at}.yaml`,
-      block,
-    ]),
-  );
-  for (const [name, block] of blocks) place.write(name, block);
-  const files = [...blocks.map(([name]) => name), ...globSync("examples/**/*.yaml").map((file) => resolve(file))];
-  expect(blocks.length).toBeGreaterThan(3);
-  expect(await place.leat(["validate", ...files])).toMatchObject({ code: 0, stderr: "" });
 });

@@ -3,8 +3,9 @@ import type { Schedule } from "../../../crds/schema/schedule.ts";
 import { suggest } from "../../../crds/schema/suggest.ts";
 import type { Path, Problem } from "../problem.ts";
 import { cronFault, ONCE } from "../schedule/cron.ts";
-import { isZone, Zone } from "../schedule/zone.ts";
+import { Zone } from "../schedule/zone.ts";
 import { parseDuration } from "../time.ts";
+import { zoneFault } from "./check-zone.ts";
 import { DEFAULT_HISTORY_LIMIT, type Definition, eventsOf } from "./workflow.ts";
 
 const hasIntervals = ({ cron, every }: Schedule = {}): boolean => (cron ?? every) !== undefined && cron !== ONCE;
@@ -23,9 +24,9 @@ function* scheduleFaults(schedule: Schedule): Iterable<Problem> {
   const fault = cron === undefined ? undefined : cronFault(cron);
   if (fault) yield { path: ["cron"], message: fault };
   if (every && parseDuration(every) < 1000) yield { path: ["every"], message: "must be at least 1s" };
-  if (timeZone === undefined || isZone(timeZone)) yield* checkRange(schedule, new Zone(timeZone));
-  else
-    yield { path: ["timeZone"], message: `is no IANA zone; ${suggest(timeZone, Intl.supportedValuesOf("timeZone"))}` };
+  const badZone = timeZone === undefined ? undefined : zoneFault(timeZone);
+  if (badZone) yield { path: ["timeZone"], message: badZone };
+  else yield* checkRange(schedule, new Zone(timeZone));
   if (hasIntervals(schedule)) return;
   for (const field of cron === ONCE ? (["end", "catchup"] as const) : (["start", "end", "catchup"] as const)) {
     if (field in schedule) yield { path: [field], message: "needs intervals from cron or every; remove it" };

@@ -10,10 +10,11 @@ import { preview } from "../canonical.ts";
 import { type Path, PlanError, type Problem } from "../problem.ts";
 import { checkExpression } from "../templates/cel.ts";
 import { mapFields } from "../templates/fields.ts";
-import { comparisonsIn, dividesOutputsWhole } from "../templates/pitfalls.ts";
+import { holdsAirflowTemplate, holdsJinjaBlock } from "../templates/habits.ts";
+import { comparisonsIn, dividesOutputsWhole, quotedAsText } from "../templates/pitfalls.ts";
 import { referencesOf } from "../templates/references.ts";
 import { bindSql } from "../templates/sql.ts";
-import { holdsOurTemplate, parseTemplate, templateError } from "../templates/syntax.ts";
+import { holdsOurTemplate, parseTemplate, type Template, templateError } from "../templates/syntax.ts";
 import { wrongValue } from "./params.ts";
 import type { Node } from "./workflow.ts";
 
@@ -92,7 +93,7 @@ function badReference([variable, ...keys]: string[], field: unknown, around: Sur
 function neverEqual([variable, name, field]: string[], literal: Json, { params }: Surroundings): string | undefined {
   const param = variable === "params" && field === undefined ? params.find((one) => one.name === name) : undefined;
   const fault = param && wrongValue({ ...param, type: param.type ?? "string" }, literal);
-  if (fault) return `params.${name} is compared with a value that it never has: ${fault}`;
+  if (fault) return `the param "${name}" is compared with a value that it never has: ${fault}`;
   const isPhase = variable === "run" ? name === "phase" : variable === "tasks" && field === "phase";
   const phases: readonly Json[] = TaskPhase.options;
   return isPhase && !phases.includes(literal)
@@ -100,39 +101,50 @@ function neverEqual([variable, name, field]: string[], literal: Json, { params }
     : undefined;
 }
 
-function divisionWarnings(text: string, path: Path): Problem[] {
-  const message = "dividing whole numbers drops the remainder; write double(a) / b to keep it, or int(a) / b if meant";
-  return parseTemplate(text).expressions.some(dividesOutputsWhole) ? [{ path, warning: true, message }] : [];
+function expressionWarnings(expression: string): string[] {
+  return dividesOutputsWhole(expression)
+    ? ["dividing whole numbers drops the remainder; write double(a) / b to keep it, or int(a) / b if meant"]
+    : [];
 }
 
-/** The references in one string. Throws at its first fault. */
-function checkString(text: string, { template: kind }: Marks, path: Path, around: Surroundings): string[][] {
-  const template = parseTemplate(text);
-  if (kind === "sql") bindSql(template, []);
-  return template.expressions.flatMap((expression) => {
-    const references = referencesOf(expression);
-    for (const reference of references) {
-      const fault = badReference(reference, path[0], around);
-      if (fault) throw templateError(`{{ ${expression} }}: ${fault}`);
-    }
-    for (const { reference, literal } of comparisonsIn(expression)) {
-      const fault = neverEqual(reference, literal, around);
-      if (fault) throw templateError(`{{ ${expression} }}: ${fault}`);
-    }
-    const type = checkExpression(expression);
-    if (path.length === 1 && RESULT_TYPES[path[0] as string]?.test(type) === false) {
-      throw templateError(
-        `{{ ${expression} }} gives a ${type}, but ${path[0]} needs ${path[0] === "when" ? "true or false" : "a list"}`,
-      );
-    }
-    return references;
-  });
+/** About what stands around the templates. */
+function textWarnings({ parts }: Template, { template: kind }: Marks, path: Path): string[] {
+  const text = parts.join("?");
+  const quoted = kind === "sql" && path[1] === "steps" ? quotedAsText(text) : undefined;
+  return [
+    ...(holdsJinjaBlock(text)
+      ? ["{% %} is Jinja, and stays as it is; choose with {{ a ? b : c }}, and repeat with forEach"]
+      : []),
+    ...(quoted === undefined
+      ? []
+      : [`in SQL "${quoted}" is a column; write = '${quoted}' for text, or = for a column`]),
+  ];
+}
+
+/** The references in one expression. Throws at its first fault. */
+function referencesIn(expression: string, path: Path, around: Surroundings): string[][] {
+  const references = referencesOf(expression);
+  const fault = [
+    ...references.map((reference) => badReference(reference, path[0], around)),
+    ...comparisonsIn(expression).map(({ reference, literal }) => neverEqual(reference, literal, around)),
+  ].find(Boolean);
+  if (fault) throw templateError(`{{ ${expression} }}: ${fault}`);
+  const type = checkExpression(expression);
+  if (path.length === 1 && RESULT_TYPES[path[0] as string]?.test(type) === false) {
+    throw templateError(
+      `{{ ${expression} }} gives a ${type}, but ${path[0]} needs ${path[0] === "when" ? "true or false" : "a list"}`,
+    );
+  }
+  return references;
 }
 
 function strayTemplate(text: string, { template }: Marks, path: Path): Problem[] {
-  if (!holdsOurTemplate(text) || path[0] === "description") return [];
-  if (template === undefined) return [{ path, message: "this field does not take templates" }];
-  return [{ path, warning: true, message: "scripts are not rendered; put the template in env and read that variable" }];
+  if (template === undefined)
+    return holdsOurTemplate(text) && path[0] !== "description"
+      ? [{ path, message: "this field does not take templates" }]
+      : [];
+  const message = "scripts are not rendered; put the template in env and read that variable";
+  return holdsOurTemplate(text) || holdsAirflowTemplate(text) ? [{ path, warning: true, message }] : [];
 }
 
 function unreadableRows(name: string, around: Surroundings): string | undefined {
@@ -151,6 +163,25 @@ export function checkTemplates(
   const rowsFrom = new Set<string>();
   const connections = new Set<string>();
 
+  const noting = (path: Path, check: () => void): void => {
+    try {
+      check();
+    } catch (error) {
+      if (!(error instanceof PlanError)) throw error;
+      found.push({ path, message: error.message });
+    }
+  };
+  const visitTemplate = (template: Template, marks: Marks, path: Path): void => {
+    const warnings = textWarnings(template, marks, path);
+    for (const expression of template.expressions) {
+      noting(path, () => {
+        references.push(...referencesIn(expression, path, around).map((reference) => ({ field: path[0], reference })));
+        warnings.push(...expressionWarnings(expression));
+      });
+    }
+    found.push(...warnings.map((message) => ({ path, warning: true, message })));
+    if (marks.template === "sql") bindSql(template, []);
+  };
   const visit = (text: string, marks: Marks, path: Path): void => {
     if (marks.rowsOf) {
       const fault = unreadableRows(text, around);
@@ -161,17 +192,11 @@ export function checkTemplates(
     } else if (marks.template === undefined || marks.template === "script") {
       found.push(...strayTemplate(text, marks, path));
     } else {
-      references.push(...checkString(text, marks, path, around).map((reference) => ({ field: path[0], reference })));
-      found.push(...divisionWarnings(text, path));
+      visitTemplate(parseTemplate(text), marks, path);
     }
   };
   mapFields(Task, around.task, (leaf, marks, path) => {
-    try {
-      if (typeof leaf === "string") visit(leaf, marks, path);
-    } catch (error) {
-      if (!(error instanceof PlanError)) throw error;
-      found.push({ path, message: error.message });
-    }
+    if (typeof leaf === "string") noting(path, () => visit(leaf, marks, path));
   });
   const tasksIn = (some: typeof references): string[] => [
     ...new Set(some.flatMap(({ reference: [variable, name] }) => (variable === "tasks" && name) || [])),

@@ -41,7 +41,7 @@ test.each([
     { tasks: [{ name: "a", etl: { from: { path: "a.csv" }, steps: [{ derive: ["round(a", "2) AS b"] }] } }] },
     "YAML cut at its comma",
   ],
-  [{ tasks: [shell("a", { dependsOn: "b" })] }, "write [b]"],
+  [{ tasks: [shell("a", { dependsOn: "b" }), shell("b")] }, "write [b]"],
   [{ tasks: [shell("a", { triggerRule: "all_done" })] }, 'did you mean "AllDone"?'],
   [{ tasks: [shell("a", { timeout: 30 })] }, "must be a duration such as 30s"],
   [{ tasks: [shell("a", { resources: { limits: { cpu: 0.5 } } })] }, "put it in quotes"],
@@ -89,6 +89,19 @@ test.each([
   [reading("{{ 1 + }}"), "is not valid CEL"],
   [reading("{{ ds + 1 }}"), "{{ ds + 1 }}"],
   [reading("{{ ds "), "never closed"],
+  [reading("{{ param.region }}"), 'did you mean "params"?'],
+  [reading("{{ execution_date.strftime('%Y') }}"), "write interval.start"],
+  [reading("{{ next_execution_date }}"), "write interval.end"],
+  [reading("{{ macros.ds_add(ds, 1) }}"), "leave out macros."],
+  [reading("{{ ds - macros.timedelta(days=1) }}"), "duration('6h')"],
+  [reading("{{ ti.xcom_pull(task_ids='by-day') }}"), "tasks.NAME.outputs"],
+  [reading("{{ dag_run.conf['region'] }}"), "params.NAME"],
+  [reading("{{ ds | ds_nodash }}"), "CEL has no filters; write ds, ds_nodash"],
+  [reading("{{ 'a' if ds == '' else 'b' }}"), "condition ? a : b"],
+  [reading("{{ ds == '' or ts == '' }}"), "write &&, || and !"],
+  [{ schedule: { cron: "@daily", timeZone: "CEST" }, tasks: [shell("a")] }, "such as Europe/Berlin"],
+  [{ schedule: { cron: "@daily", timeZone: "BST" }, tasks: [shell("a")] }, "such as Europe/London"],
+  [{ schedule: { cron: "@daily", timeZone: "new york" }, tasks: [shell("a")] }, 'did you mean "America/New_York"?'],
 ])("refuses a spec and names the culprit (%#)", (spec, message) => {
   expect(compile(spec).workflow).toBeUndefined();
   expect(problems(spec)).toEqual([expect.stringContaining(message)]);
@@ -100,6 +113,9 @@ test("reports independent faults together", () => {
 
 test.each([
   [{ shell: "echo {{ ds }}" }, "scripts are not rendered"],
+  [{ shell: "echo {{ execution_date }}" }, "scripts are not rendered"],
+  [{ etl: { from: { path: "{% if x %}a{% endif %}.csv" } } }, "{% %} is Jinja"],
+  [{ etl: { from: { path: "a.csv" }, steps: [{ filter: 'status == "paid"' }] } }, "write = 'paid' for text"],
   [{ env: [{ name: "A", value: "1" }] }, "has no effect, since this task runs no Pod"],
 ])("%j runs, with a warning", (task, message) => {
   const { workflow, problems } = compile({ tasks: [{ name: "a", ...task }] });
@@ -110,6 +126,16 @@ test.each([
 test.each([
   reading("{{ [1].map(item, item + 1) }}"),
   reading("x", { shell: "awk '{{print $1}}'", annotations: { vault: '{{ with secret "db" }}' } }),
+  reading("{{ ds_nodash }} {{ 'execution_date or not' }} {%}"),
+  { schedule: { cron: "@daily", timeZone: "CET" }, tasks: [shell("a")] },
+  {
+    tasks: [
+      {
+        name: "a",
+        etl: { from: { path: "a.csv" }, steps: [{ filter: `a = "b c" OR d = '== "e"' OR {{ ds == "f" }}` }] },
+      },
+    ],
+  },
   { tasks: [shell("a", { dependsOn: null, env: null })], params: null },
 ])("accepts what only looks wrong (%#)", (spec) => {
   expect(problems(spec)).toEqual([]);

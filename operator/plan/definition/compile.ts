@@ -1,14 +1,16 @@
 // From a spec as the user wrote it to a Workflow, or to everything that is wrong with it.
 import { PipelineSpec } from "../../../crds/schema/pipeline.ts";
+import { Handler, Task } from "../../../crds/schema/task.ts";
 import type { Problem } from "../problem.ts";
 import { timetableOf } from "../schedule/timetable.ts";
 import { Zone } from "../schedule/zone.ts";
+import { checkPipelineAmong, type Neighbours } from "./check-neighbours.ts";
 import { checkSpec } from "./check-spec.ts";
 import { layOut } from "./layout.ts";
 import { alertNodes, handlerNodes, taskNodes } from "./nodes.ts";
 import { checkOthers, type Lookup, resolveInstance } from "./others.ts";
 import { checkParams } from "./params.ts";
-import { checkShape } from "./shape.ts";
+import { salvage } from "./salvage.ts";
 import { usesVolume, type Workflow } from "./workflow.ts";
 
 export interface Compiled {
@@ -23,21 +25,26 @@ export interface Compiled {
 export interface Among {
   name: string;
   lookup: Lookup;
+  /** Known only to a reader of files. On a cluster, a task meets these when it starts. */
+  neighbours?: Neighbours;
 }
 
 export function compile(input: unknown, among?: Among): Compiled {
-  const { value, problems } = checkShape(PipelineSpec, input);
-  const spec = value && resolveInstance(value, among?.lookup ?? (() => undefined), problems);
-  if (!spec) return { problems, spec: input };
-  problems.push(...checkParams(spec.params ?? []), ...checkSpec(spec));
-  if (among) problems.push(...checkOthers(among.name, spec, among.lookup));
+  const { value, problems: inShape, sift } = salvage(PipelineSpec, input, [PipelineSpec, Task, Handler]);
+  const found = among?.neighbours ? checkPipelineAmong(value, among.neighbours) : [];
+  const spec = resolveInstance(value, among?.lookup ?? (() => undefined), found);
+  if (!spec?.tasks) return { problems: [...inShape, ...sift(found)], spec: input };
+  found.push(...checkParams(spec.params ?? []), ...checkSpec(spec));
+  if (among) found.push(...checkOthers(among.name, spec, among.lookup));
 
-  const layout = layOut(spec, problems);
-  const nodes = taskNodes(spec, layout, problems);
-  const handlers = handlerNodes(spec, problems);
-  const alerts = alertNodes(spec, nodes, problems);
-  const distinct = [...new Map(problems.map((problem) => [`${problem.path} ${problem.message}`, problem])).values()];
-  if (!layout.order || problems.some((problem) => !problem.warning)) return { problems: distinct, spec };
+  const layout = layOut(spec, found);
+  const nodes = taskNodes(spec, layout, found);
+  const handlers = handlerNodes(spec, found);
+  const alerts = alertNodes(spec, nodes, found);
+  const distinct = new Map(sift(found).map((problem) => [`${problem.path} ${problem.message}`, problem]));
+  const problems = [...inShape, ...distinct.values()];
+  if (inShape.length > 0) return { problems, spec: input };
+  if (!layout.order || problems.some((problem) => !problem.warning)) return { problems, spec };
 
   const ordered = layout.order
     .flatMap((name) => nodes.get(name) ?? [])
@@ -53,5 +60,5 @@ export function compile(input: unknown, among?: Among): Compiled {
     timetable: timetableOf(spec.schedule),
     needsWorkspace: usesVolume(spec, ordered),
   };
-  return { problems: distinct, workflow, spec };
+  return { problems, workflow, spec };
 }

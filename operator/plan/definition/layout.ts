@@ -45,7 +45,8 @@ function* checkDependsOn(member: Member, path: Path, { declared, groups }: Layou
   const sectionsOf = (name: string): boolean[] =>
     (groups.has(name) ? groups.tasksIn(name) : [name]).flatMap((task) => declared.get(task)?.isFinally ?? []);
   const [isFinally, ...others] = sectionsOf(member.name);
-  if (isFinally === undefined) yield { path, message: `no task is in this group; give some group: ${member.name}` };
+  if (isFinally === undefined)
+    yield { path, message: `no task is in the group "${member.name}"; give some group: ${member.name}` };
   if (others.includes(!isFinally)) yield { path, message: "it has tasks both in and outside finally; split it in two" };
   for (const [index, name] of (member.dependsOn ?? []).entries()) {
     const at = [...path, "dependsOn", index];

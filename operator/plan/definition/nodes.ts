@@ -70,6 +70,11 @@ export function taskNodes(spec: Definition, layout: Layout, problems: Problem[])
   const { declared, dependencies, groups } = layout;
   const mappedGroupOf = (name: string): Member | undefined =>
     groups.around(name).find(({ forEach }) => forEach !== undefined);
+  // A task that waits for an unknown name has been blamed for it, and may be meant to follow any other.
+  const adrift = [...declared].flatMap(([name, { task }]) => {
+    const named = [task, ...groups.around(name)].flatMap(({ dependsOn }) => dependsOn ?? []);
+    return named.every((other) => declared.has(other) || groups.has(other)) ? [] : name;
+  });
   const nodes = new Map<string, Node>();
   for (const [name, { task: own, path, isFinally }] of declared) {
     const dependsOn = dependencies.get(name) ?? [];
@@ -83,11 +88,11 @@ export function taskNodes(spec: Definition, layout: Layout, problems: Problem[])
       has(other) {
         if (dependsOn.includes(other) || (isFinally && declared.get(other)?.isFinally === false)) return true;
         ancestors ??= reachable(dependencies, dependsOn);
-        return ancestors.has(other);
+        return ancestors.has(other) || adrift.some((task) => task === name || ancestors?.has(task));
       },
     };
     const place: Place = { role: isFinally ? "finally" : "task", upstream };
-    if (own.branch !== undefined) place.followable = followable(name, layout);
+    if (own.branch !== undefined) place.followable = [...followable(name, layout), ...adrift];
     nodes.set(name, { ...nodeOf({ own, path, mappedGroup }, place, spec, problems), dependsOn });
   }
   for (const { reads, rowsFrom } of nodes.values()) {

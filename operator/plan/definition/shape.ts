@@ -1,9 +1,11 @@
 // Checks a value against a zod schema, and words the faults for a person.
 import * as z from "zod";
+import type { Json } from "../../../crds/schema/fields.ts";
 import { suggest } from "../../../crds/schema/suggest.ts";
-import { preview } from "../canonical.ts";
+import { asText, preview } from "../canonical.ts";
 import type { Path, Problem } from "../problem.ts";
 import { schemaAt } from "../templates/fields.ts";
+import { meantBy } from "./synonyms.ts";
 
 const NOUNS: Record<string, string> = {
   string: "text",
@@ -15,20 +17,9 @@ const NOUNS: Record<string, string> = {
   record: "a map",
 };
 
-/** What other tools call a field of ours. YAML reads the key `on` as true. */
-const KNOWN_AS = new Map([
-  ["bash", "shell"],
-  ["retries", "retry"],
-  ["dependencies", "dependsOn"],
-  ["where", "filter"],
-  ["rename", "select"],
-  ["true", "using"],
-]);
+const hintAt = (word: string, known: readonly string[]): string => suggest(meantBy(word, known) ?? word, known);
 
-function unknownField(key: string, known: readonly string[]): string {
-  const ours = KNOWN_AS.get(key);
-  return `unknown field; ${suggest(ours && known.includes(ours) ? ours : key, known)}`;
-}
+export const unknownField = (key: string, known: readonly string[]): string => `unknown field; ${hintAt(key, known)}`;
 
 function wrongType(expected: string, input: unknown): string {
   if (input === undefined) return "is required";
@@ -58,7 +49,7 @@ function wording(issue: z.core.$ZodIssue, schema: z.ZodType | undefined): string
     }
     case "invalid_value":
       if (issue.input === undefined) return `is required; choose from ${issue.values.join(", ")}`;
-      return `${preview(issue.input)} is not allowed; ${suggest(String(issue.input), issue.values.map(String))}`;
+      return `${preview(issue.input)} is not allowed; ${hintAt(asText(issue.input as Json), issue.values.map(String))}`;
     case "invalid_union":
       return (
         issue.errors.flat().find(({ code }) => code === "invalid_format")?.message ??
@@ -73,7 +64,7 @@ function wording(issue: z.core.$ZodIssue, schema: z.ZodType | undefined): string
 }
 
 /** Drops the fields that were left empty, as the API server does. Inside a list or an object of any shape, null is a value. */
-function withoutEmptyFields(schema: z.ZodType | undefined, value: unknown): unknown {
+export function withoutEmptyFields(schema: z.ZodType | undefined, value: unknown): unknown {
   if (schema instanceof z.ZodArray && Array.isArray(value))
     return value.map((entry) => withoutEmptyFields(schemaAt(schema, [0]), entry));
   if (!(schema instanceof z.ZodObject) || typeof value !== "object" || value === null || Array.isArray(value))

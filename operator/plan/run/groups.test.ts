@@ -167,7 +167,7 @@ test.each([
   [specOf({ group: "g" }, chain), /lies inside itself/],
   [specOf({}, [member("a", ["g"])]), /is itself in the group "g"/],
   [specOf({}, [member("a", [], { forEach: [1] })]), /has forEach already/],
-  [specOf({}, [shell("a")]), /no task is in this group/],
+  [specOf({}, [shell("a")]), /no task is in the group/],
   [specOf({ forEach: undefined, ...limit(1) }, chain), /mapping: needs forEach/],
   [specOf({ edgeLabels: { a: "x" } }, chain), /"a" is not in dependsOn/],
 ])("refuses a group that cannot work (%#)", (spec, message) => {

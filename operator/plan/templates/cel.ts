@@ -1,9 +1,11 @@
 // The CEL environment, and the passage of values between JSON and CEL.
 import { Environment, type ParseResult } from "@marcbachmann/cel-js";
 import type { Json } from "../../../crds/schema/fields.ts";
+import { suggest } from "../../../crds/schema/suggest.ts";
 import { Zone } from "../schedule/zone.ts";
 import { stamp } from "../time.ts";
 import { DATE_VARIABLES, type DateVariables, registerDateHelpers } from "./dates.ts";
+import { hintFor } from "./habits.ts";
 import { templateError } from "./syntax.ts";
 
 export interface Scope extends DateVariables {
@@ -59,20 +61,27 @@ function firstLine(error: unknown): string {
   return (error as Error).message.split("\n")[0] ?? "";
 }
 
+function explained(source: string, error: unknown): string {
+  const fault = firstLine(error);
+  const unknown = /^Unknown variable: (\w+)/.exec(fault)?.[1];
+  const hint = hintFor(source) ?? (unknown && suggest(unknown, Object.keys(VARIABLES)));
+  return hint ? `${fault}; ${hint}` : fault;
+}
+
 export function parseExpression(source: string, zone = new Zone()): ParseResult {
   const environment = environments.get(zone.name) ?? createEnvironment(zone);
   environments.set(zone.name, environment);
   try {
     return environment.parse(source);
   } catch (error) {
-    throw templateError(`{{ ${source} }} is not valid CEL: ${firstLine(error)}`);
+    throw templateError(`{{ ${source} }} is not valid CEL: ${explained(source, error)}`);
   }
 }
 
 /** Throws unless the expression is well typed, and gives its type. */
 export function checkExpression(source: string): string {
   const { valid, type = "dyn", error } = parseExpression(source).check();
-  if (!valid) throw templateError(`{{ ${source} }}: ${firstLine(error)}`);
+  if (!valid) throw templateError(`{{ ${source} }}: ${explained(source, error)}`);
   return type;
 }
 

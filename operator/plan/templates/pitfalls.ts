@@ -1,4 +1,4 @@
-// Expressions that are valid CEL, and seldom do what their author meant.
+// Expressions that are valid, and seldom do what their author meant.
 import type { ASTNode } from "@marcbachmann/cel-js";
 import type { Json } from "../../../crds/schema/fields.ts";
 import { parseExpression } from "./cel.ts";
@@ -31,4 +31,10 @@ export function dividesOutputsWhole(source: string): boolean {
     const operands = node.op === "/" ? [...nodesOf(node.args)] : [];
     return operands.some((operand) => accessPath(operand)?.includes("outputs")) && !operands.some(isFraction);
   });
+}
+
+/** The `"paid"` of `status == "paid"`, which is text in the languages that compare so, and a column in SQL. */
+export function quotedAsText(sql: string): string | undefined {
+  const tokens = sql.matchAll(/--[^\n]*|\/\*.*?\*\/|'[^']*'|==\s*"([^"]*)"(?!\.)|"[^"]*"/gs);
+  return [...tokens].find(([, text]) => text !== undefined)?.[1];
 }
