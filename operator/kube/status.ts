@@ -1,4 +1,4 @@
-import { canonicalJson } from "../plan/canonical.ts";
+import { isSameJson } from "../plan/canonical.ts";
 import type { Api } from "./client/api.ts";
 import type { Kind, KubeObject } from "./client/kinds.ts";
 import type { Store } from "./controller/store.ts";
@@ -11,6 +11,6 @@ export async function saveStatus<T extends KubeObject & { status?: unknown }>(
   object: T,
   status: T["status"],
 ): Promise<T> {
-  if (canonicalJson(status) === canonicalJson(object.status)) return object;
+  if (isSameJson(status, object.status)) return object;
   return store.remember(await api.replaceStatus(kind, { ...object, status }));
 }

@@ -9,6 +9,22 @@ export function canonicalJson(value: unknown): string {
   );
 }
 
+/** Whether two values would be stored alike. It skips what they share, which in a status is nearly all. */
+export function isSameJson(a: unknown, b: unknown): boolean {
+  if (a === b) return true;
+  if (typeof a !== "object" || typeof b !== "object" || a === null || b === null) return false;
+  if (Array.isArray(a) || Array.isArray(b)) {
+    const isAsLong = Array.isArray(a) && Array.isArray(b) && a.length === b.length;
+    return isAsLong && a.every((entry, index) => isSameJson(entry ?? null, b[index] ?? null));
+  }
+  const own = (object: object, key: string): unknown =>
+    Object.hasOwn(object, key) ? Reflect.get(object, key) : undefined;
+  return (
+    Object.keys(a).every((key) => isSameJson(own(a, key), own(b, key))) &&
+    Object.keys(b).every((key) => Object.hasOwn(a, key) || own(b, key) === undefined)
+  );
+}
+
 /** A value as a script or a message shows it: text as it is, anything else as JSON. */
 export const asText = (value: unknown): string => (typeof value === "string" ? value : canonicalJson(value));
 
