@@ -16,6 +16,8 @@ interface Uncreated {
   seen: Observation;
   failures: number;
   dueAt: number;
+  /** Set after a request that may have landed although it failed: the version of the Jobs from before it. */
+  inDoubtSince?: string;
 }
 
 const invalid = (message: string): Observation => ({
@@ -57,17 +59,23 @@ export class Launcher {
     const work = async (): Promise<void> => {
       for (let next = due.shift(); next; next = due.shift()) {
         const [name, entry] = next;
-        const seen = await this.#createOne(run, name, entry.manifest);
+        const seen = await this.#createOne(run, name, entry);
         if (seen)
           this.#postpone(
             [entry, ...(seen.state === "starting" ? due.splice(0).map(([, other]) => other) : [])],
             seen,
             clock,
           );
-        else this.#uncreated.delete(name);
+        else this.#settle(name, entry, clock);
       }
     };
     await Promise.all(Array.from({ length: PARALLEL_CREATES }, work));
+  }
+
+  #settle(name: string, { failures }: Uncreated, clock: Clock): void {
+    this.#uncreated.delete(name);
+    // The Job of an earlier request may have ended by now, and then no event will follow.
+    if (failures > 0) clock.wakeBy(clock.now);
   }
 
   /** What holds up one Job holds up the rest, so they wait with it rather than flood the server. */
@@ -81,11 +89,24 @@ export class Launcher {
     clock.wakeBy(clock.now);
   }
 
-  async #createOne({ metadata }: PipelineRun, name: string, manifest: Manifest): Promise<Observation | undefined> {
+  /** Whether the Job has been created since, or may have. If it ran and was deleted, creating it would run it twice. */
+  async #mayHaveExisted(namespace: string, name: string, resourceVersion: string): Promise<boolean> {
+    const selection = { namespace, fieldSelector: `metadata.name=${name}` };
+    const options = { resourceVersion, seconds: 1, signal: new AbortController().signal };
+    for await (const { type } of await this.#api.watch(JOBS, selection, options)) if (type !== "BOOKMARK") return true;
+    return false;
+  }
+
+  /** Gives nothing once the attempt can be observed like any other. */
+  async #createOne({ metadata }: PipelineRun, name: string, entry: Uncreated): Promise<Observation | undefined> {
+    const { namespace } = metadata;
+    const before = this.#jobs.resourceVersion;
     try {
-      const job = await this.#api.create(JOBS, manifest).catch(async (error) => {
-        // An earlier request may have landed although its answer was lost.
-        const existing = hasCode(error, 409) && (await this.#api.get(JOBS, { namespace: metadata.namespace, name }));
+      if (entry.inDoubtSince && (await this.#mayHaveExisted(namespace, name, entry.inDoubtSince))) return undefined;
+      const job = await this.#api.create(JOBS, entry.manifest).catch(async (error) => {
+        if (entry.inDoubtSince || !hasCode(error, 403)) entry.inDoubtSince = before;
+        // An earlier request may have landed only now.
+        const existing = hasCode(error, 409) && (await this.#api.get(JOBS, { namespace, name }));
         return existing || Promise.reject(error);
       });
       if (controllerOf(job)?.uid !== metadata.uid)
