@@ -5,7 +5,7 @@ import type { Attempt } from "../../../crds/schema/run-status.ts";
 import { attemptsByJob, isLive } from "../../plan/phases.ts";
 import { isActive } from "../../plan/runs.ts";
 import type { Api } from "../client/api.ts";
-import { controllerOf, JOBS, type Job, PODS, type Pod } from "../client/kinds.ts";
+import { controllerOf, JOBS, type Job, PODS, type Pod, RUNS } from "../client/kinds.ts";
 import { jobCondition } from "./observe.ts";
 import type { Workloads } from "./workloads.ts";
 
@@ -27,6 +27,9 @@ function shouldGo(job: Job, pod: Pod | undefined, attempt: Attempt | undefined, 
   return !pod || pod.metadata.deletionTimestamp !== undefined || !hasStopped(pod);
 }
 
+const isLatest = async ({ metadata }: PipelineRun, api: Api): Promise<boolean> =>
+  (await api.get(RUNS, metadata))?.metadata.resourceVersion === metadata.resourceVersion;
+
 export async function sweep(run: PipelineRun, api: Api, workloads: Workloads): Promise<void> {
   const attempts = attemptsByJob(run.status);
   const jobs = workloads
@@ -35,6 +38,8 @@ export async function sweep(run: PipelineRun, api: Api, workloads: Workloads): P
   for (const job of jobs) {
     const { name } = job.metadata;
     if (!shouldGo(job, workloads.podOf(run, name), attempts.get(name), run)) continue;
+    // Another leader may have recorded its attempt since. The newer copy of the run brings a pass of its own.
+    if (!attempts.has(name) && !(await isLatest(run, api))) return;
     await api.delete(JOBS, job);
     workloads.jobs.forget(job);
   }
