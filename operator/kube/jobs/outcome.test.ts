@@ -31,6 +31,13 @@ test.each([
   ],
   ["a result that was cut short is no success", true, { message: good.slice(3) }, {}, "Failed InvalidResult"],
   ["a container that exits with 0 on being deleted is no success", false, {}, deletedAt(9), "Interrupted Lost"],
+  [
+    "nor is it once the kubelet has overwritten the time of the deletion",
+    false,
+    {},
+    { metadata: { deletionTimestamp: "2026-01-01T00:00:11Z", deletionGracePeriodSeconds: 0 } },
+    "Interrupted Lost",
+  ],
   ["a container that was done before it was evicted is one", false, {}, { ...evicted, ...deletedAt(11) }, "Succeeded"],
   ["a node shutting down interrupts a container that exits with 0", false, {}, evicted, "Interrupted Evicted"],
   [

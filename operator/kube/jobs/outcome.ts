@@ -46,7 +46,9 @@ export function disruption(pod: Pod): Result | undefined {
 
 function wasDeletedWhileRunning({ pod: { metadata }, terminated }: Ended): boolean {
   if (!metadata.deletionTimestamp) return false;
-  const requestedAt = Date.parse(metadata.deletionTimestamp) - (metadata.deletionGracePeriodSeconds ?? 0) * 1000;
+  // Once the container has ended, the kubelet cuts the grace to 0 and the time of the first request is overwritten.
+  if (!metadata.deletionGracePeriodSeconds) return true;
+  const requestedAt = Date.parse(metadata.deletionTimestamp) - metadata.deletionGracePeriodSeconds * 1000;
   return !(Date.parse(terminated.finishedAt ?? "") < requestedAt);
 }
 
