@@ -90,7 +90,11 @@ export async function observeAttempt(
   // A cache can lag, and so an absence is confirmed with the API server.
   const found = workloads.jobs.get(`${namespace}/${name}`) ?? (await api.get(JOBS, { namespace, name }));
   const job = found && controllerOf(found)?.uid === uid ? found : undefined;
-  if (job && !jobCondition(job, "Complete", "SuccessCriteriaMet", "Failed", "FailureTarget")) {
+  if (
+    job &&
+    !job.metadata.deletionTimestamp &&
+    !jobCondition(job, "Complete", "SuccessCriteriaMet", "Failed", "FailureTarget")
+  ) {
     if (job.spec?.suspend)
       return {
         state: "starting",

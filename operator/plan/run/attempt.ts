@@ -8,8 +8,6 @@ import type { Observation, Pass, Unit } from "./pass.ts";
 const DEFAULT_START_TIMEOUT = "15m";
 /** Long enough for a Secret applied along with the Pipeline, or for a registry's hiccup. */
 const FAULT_GRACE = "30s";
-/** A Pod on a lost node never confirms its end. */
-const STOP_PATIENCE = "2m";
 const MAX_MESSAGE_LENGTH = 1500;
 
 export const CANCELLED = "Cancelled";
@@ -88,6 +86,13 @@ function running(attempt: Attempt, since: number, { node: { task } }: Unit, { cl
   return { ...next, stopping: { reason: "TimedOut", message, since: clock.stamp } };
 }
 
+/** Whether an exit code of 0 is too little to go on. Another image than the runner's may exit so on being stopped. */
+function needsResult({ node }: Unit, { run }: Pass): boolean {
+  const { container, sensor, cache, updates, mapping } = node.task;
+  const isCalled = run.spec.trigger?.type === "Pipeline";
+  return [node.outputsAreRead, isCalled, container, sensor, cache, updates, mapping?.perPod].some(Boolean);
+}
+
 function observe(attempt: Attempt, seen: Observation | undefined, unit: Unit, pass: Pass): Followed {
   switch (seen?.state) {
     case undefined:
@@ -101,10 +106,8 @@ function observe(attempt: Attempt, seen: Observation | undefined, unit: Unit, pa
       return ended({ ...attempt, startedAt }, ownResult(seen.result, unit), stamp(seen.finishedAt ?? pass.clock.now));
     }
     case "unread": {
-      const { sensor, cache, updates, mapping } = unit.node.task;
-      const needsResult = unit.node.outputsAreRead || [sensor, cache, updates, mapping?.perPod].some(Boolean);
       const message = "its Pod was removed before its outputs were read";
-      return ended(attempt, needsResult ? LOST : { outcome: "Succeeded", message }, pass.clock.stamp);
+      return ended(attempt, needsResult(unit, pass) ? LOST : { outcome: "Succeeded", message }, pass.clock.stamp);
     }
     case "gone":
       return ended(attempt, LOST, pass.clock.stamp);
@@ -116,10 +119,10 @@ export function follow(attempt: Attempt, unit: Unit, pass: Pass): Followed {
   const seen = pass.observations.get(attempt.job);
   const { clock } = pass;
   if (attempt.stopping) {
-    const isOver = seen !== undefined && seen.state !== "starting" && seen.state !== "running";
-    if (!isOver && !clock.reached(deadline(attempt.stopping.since, STOP_PATIENCE))) return { attempt };
-    const said = seen?.state === "ended" ? ownResult(seen.result, unit) : undefined;
-    const wasDoneBefore = seen?.state === "ended" && seen.result.items && said?.outcome === "Succeeded";
+    // With no deadline: the executor may not have got to the stop yet, and only it can tell that a node is lost.
+    if (!seen || seen.state === "starting" || seen.state === "running") return { attempt };
+    const said = seen.state === "ended" ? ownResult(seen.result, unit) : undefined;
+    const wasDoneBefore = seen.state === "ended" && seen.result.items && said?.outcome === "Succeeded";
     if (wasDoneBefore) return ended({ ...attempt, stopping: undefined }, said, clock.stamp);
     return { attempt: stopped(attempt, attempt.stopping, clock.stamp, said) };
   }
@@ -127,6 +130,5 @@ export function follow(attempt: Attempt, unit: Unit, pass: Pass): Followed {
   const { phase } = followed.attempt;
   if (phase !== "Pending" && phase !== "Running") return followed;
   const stopping = followed.attempt.stopping ?? (unit.stop && { ...unit.stop, since: clock.stamp });
-  if (stopping) clock.wakeBy(deadline(stopping.since, STOP_PATIENCE));
   return { attempt: { ...followed.attempt, stopping } };
 }

@@ -126,6 +126,16 @@ describe("lost work", () => {
     expect(needed.see("a", { state: "unread" }).task("a").attempts).toHaveLength(2);
   });
 
+  test("a run that another has called hands on all outputs, so it needs them", () => {
+    const called = new Driver({ tasks: [shell("a")] }, { trigger: { type: "Pipeline", name: "caller" } });
+    expect(called.see("a", { state: "unread" }).task("a").attempts).toHaveLength(2);
+  });
+
+  test("a container's exit with 0 is no success once its Pod is gone, since it may have been stopped", () => {
+    const driver = new Driver({ tasks: [{ name: "a", container: { image: "worker" } }] });
+    expect(driver.see("a", { state: "unread" }).task("a").attempts).toHaveLength(2);
+  });
+
   test("a final state is never overwritten", () => {
     const driver = new Driver({ tasks: [shell("a"), shell("b")] }).succeed("a");
     driver.observations.set(driver.launches[0].job, { state: "gone" });
@@ -144,10 +154,10 @@ describe("deadlines", () => {
     expect(driver.task("a").attempts).toMatchObject([{ phase: "Failed", reason: "TimedOut" }, { phase: "Pending" }]);
   });
 
-  test("a Pod that never confirms its stop is given up on", () => {
-    const driver = single({ timeout: "1m" }).start("a").wait("1m");
-    expect(driver.wake()).toBe(120_000);
-    expect(driver.status).toMatchObject({ phase: "Failed", reason: "TimedOut" });
+  test("a stop lasts for as long as the attempt is seen running", () => {
+    const driver = single({ timeout: "1m" }).start("a").wait("1m").wait("1h");
+    expect(driver.task("a").attempts).toMatchObject([{ phase: "Running", stopping: { reason: "TimedOut" } }]);
+    expect(driver.see("a", { state: "gone" }).status).toMatchObject({ phase: "Failed", reason: "TimedOut" });
   });
 
   test("a bad image shows at once and fails after a short grace", () => {
