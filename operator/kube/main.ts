@@ -61,8 +61,8 @@ const runner = {
   pullSecrets: flags.runnerPullSecret ?? [],
 };
 const { namespace, maxActiveTasks } = flags;
-const operator = new Operator({ api, log, metrics, runner, namespace, maxActiveTasks });
 const election = new Election(api, { namespace: flags.leaseNamespace, name: flags.lease }, flags.identity, log);
+const operator = new Operator({ api: election.fenced(), log, metrics, runner, namespace, maxActiveTasks });
 serveHealth(Number(flags.port), operator, metrics);
 
 const shutdown = new AbortController();
