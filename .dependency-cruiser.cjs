@@ -14,6 +14,8 @@ module.exports = {
     only("plan-imports-crds", "^operator/plan/", ["^crds/"]),
     only("kube-imports-plan", "^operator/kube/", ["^crds/", "^operator/plan/", contract]),
     only("local-imports-plan", "^operator/local/", ["^crds/", "^operator/plan/", contract]),
+    only("console-imports-executors", "^operator/console/", ["^crds/", "^operator/(plan|kube|local)/", contract]),
+    only("web-imports-console", "^operator/web/", ["^crds/", "^operator/(plan|kube|console)/"]),
     only("cli-imports-operator", "^operator/cli/", ["^crds/", "^operator/", contract]),
     only("runner-imports-crds", "^runner/", ["^crds/"]),
     {

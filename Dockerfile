@@ -31,8 +31,9 @@ RUN apt-get update \
 RUN node=$(command -v node) && cd /usr/local/bin \
     && printf '#!/bin/sh\nexec %s "$@"\n' "$node /opt/leat/dist/leat.js" >leat \
     && printf '#!/bin/sh\nexec %s "$@"\n' "$node /opt/leat/dist/operator.js" >leat-operator \
+    && printf '#!/bin/sh\nexec %s "$@"\n' "$node /opt/leat/dist/web.js" >leat-web \
     && printf '#!/bin/sh\nexec %s "$@"\n' "/usr/bin/tini -s -- $node /opt/leat/dist/runner.js" >leat-runner \
-    && chmod 755 leat leat-operator leat-runner
+    && chmod 755 leat leat-operator leat-web leat-runner
 
 # With a read-only root, /tmp is the one place that is usually mounted writable.
 ENV PATH=/opt/venv/bin:$PATH HOME=/tmp PIP_NO_CACHE_DIR=1 PYTHONUNBUFFERED=1

@@ -32,6 +32,7 @@ demo-cluster: $(INSTALLED) ## Run the flights example on a throwaway cluster
 lint: $(INSTALLED) ## Check style, types, imports between folders, dead code and generated files
 	biome check --error-on-warnings
 	tsc
+	tsc --project operator/web/page
 	depcruise crds operator runner
 	knip
 	node scripts/generate.ts --check

@@ -4353,6 +4353,35 @@ spec:
               latestRun:
                 type: string
                 description: The name of the latest run.
+              recentRuns:
+                type: array
+                description: The last 10 runs that are kept, oldest first.
+                items:
+                  type: object
+                  required:
+                  - name
+                  - phase
+                  properties:
+                    name:
+                      type: string
+                      description: Its name.
+                    phase:
+                      type: string
+                      enum:
+                      - Pending
+                      - Running
+                      - Succeeded
+                      - Failed
+                      - Cancelled
+                      description: Where it stands.
+                    startedAt:
+                      type: string
+                      format: date-time
+                      description: When it started.
+                    finishedAt:
+                      type: string
+                      format: date-time
+                      description: When it ended.
               lastSuccess:
                 type: object
                 required:

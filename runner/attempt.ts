@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { inspect } from "node:util";
-import type { Assignment, Result, RunnerWork } from "../crds/schema/assignment.ts";
+import type { Assignment, Result } from "../crds/schema/assignment.ts";
 import { type Hide, hiderOf } from "./connections/secrets.ts";
 import { type TaskContext, TaskError } from "./context.ts";
 import type { Delivery } from "./contract.ts";
@@ -11,7 +11,8 @@ import { removePrunedRuns, storageOf } from "./run-folder.ts";
 import { classOfReason } from "./tasks/error-class.ts";
 
 /** Each kind is imported when it is used, since every attempt pays for what the runner loads. */
-async function perform(work: RunnerWork, context: TaskContext): Promise<Partial<Result>> {
+async function perform(assignment: Assignment, context: TaskContext): Promise<Partial<Result>> {
+  const { work } = assignment;
   switch (work.kind) {
     case "shell":
     case "python":
@@ -29,6 +30,8 @@ async function perform(work: RunnerWork, context: TaskContext): Promise<Partial<
       return (await import("./kube/resource.ts")).runResource(work.spec, context);
     case "sql":
       return (await import("./sql/sql.ts")).runSql(work.spec, context);
+    case "savedLog":
+      return (await import("./saved-log.ts")).printSavedLog(assignment, work.latest, context);
   }
 }
 
@@ -74,7 +77,7 @@ async function resultOf(assignment: Assignment, delivery: Delivery, signal: Abor
     scratch = mkdtempSync(join(tmpdir(), "leat-"));
     const context = contextOf(assignment, delivery, scratch, signal, hide);
     await removePrunedRuns(assignment, context, delivery);
-    const done = await perform(assignment.work, context);
+    const done = await perform(assignment, context);
     result = { ...done, outcome: done.outcome ?? "Succeeded" };
   } catch (error) {
     result = signal.aborted ? { outcome: "Failed" } : failure(error, hide);

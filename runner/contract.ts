@@ -45,6 +45,15 @@ export const runsFolder = (pipeline: string): string => `.leat/runs/${pipeline}`
 export const logName = ({ task, index, attempt }: Pick<Assignment, "task" | "index" | "attempt">): string =>
   `${[task, index, attempt].filter((part) => part !== undefined).join(".")}.log`;
 
+/** Among the files of that folder, the log of a task's or an item's last attempt. */
+export function latestLog(names: readonly string[], unit: Pick<Assignment, "task" | "index">): string | undefined {
+  const attemptOf = (name: string): number => Number(name.split(".").at(-2));
+  return names
+    .filter((name) => name === logName({ ...unit, attempt: attemptOf(name) }))
+    .sort((a, b) => attemptOf(a) - attemptOf(b))
+    .at(-1);
+}
+
 const PROGRESS_LINE = /^leat-progress: ([\d.]*) (.*)/;
 
 export interface LiveProgress {
@@ -61,6 +70,7 @@ export function readProgress(line: string): LiveProgress | undefined {
 }
 
 const RESULT_LINE = "leat-result: ";
+export const isResultLine = (line: string): boolean => line.startsWith(RESULT_LINE);
 const IN_LOG = /^leat-result-in-log: (\d{1,3})$/;
 
 /** A result as the end of a log, and the termination message that points to it. Runtimes split long lines, so these are short. */
@@ -76,7 +86,7 @@ export function resultForLog(encoded: string): { pointer: string; text: string }
 export const resultLines = (message: string): number => Number(IN_LOG.exec(message)?.[1] ?? 0);
 
 export function resultFromLog(log: string, count: number): Result | undefined {
-  const lines = log.split("\n").filter((line) => line.startsWith(RESULT_LINE));
+  const lines = log.split("\n").filter(isResultLine);
   return decodeResult(
     lines
       .slice(-count)
@@ -168,7 +178,7 @@ function withOutputs(outcome: "Succeeded" | "Skipped", text: string, maxBytes: n
 
 /** The end of a task's output, as much as a status has room for. */
 export function lastLines(output: string): string {
-  const lines = output.split(/\r\n|[\r\n]/).filter((line) => line.trim() !== "" && !line.startsWith(RESULT_LINE));
+  const lines = output.split(/\r\n|[\r\n]/).filter((line) => line.trim() !== "" && !isResultLine(line));
   return lines
     .slice(-10)
     .map((line) => (line.length > 300 ? `${line.slice(0, 300)}…` : line))

@@ -1,12 +1,12 @@
 // A run's folder, which holds the rows that its tasks pass on and their logs: in the workspace, or in a bucket.
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { copyFile, mkdir } from "node:fs/promises";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import type { Assignment } from "../crds/schema/assignment.ts";
 import { parseRanges } from "../crds/schema/ranges.ts";
 import type { ObjectStore } from "./connectors/objects/store.ts";
 import type { TaskContext } from "./context.ts";
-import { type Delivery, logName, runsFolder } from "./contract.ts";
+import { type Delivery, latestLog, logName, runsFolder } from "./contract.ts";
 
 /** Where a path of the workspace's `.leat` is. Namespaces may share a bucket, so each has its own folder there. */
 function placeOf(path: string, { bucket, namespace }: Assignment): string {
@@ -89,4 +89,21 @@ export async function saveLog(assignment: Assignment, file: string, signal: Abor
   }
   await mkdir(dirname(target), { recursive: true });
   await copyFile(file, target);
+}
+
+/** A file that holds the attempt's saved log, or that of its unit's latest attempt. */
+export async function fetchLog(
+  assignment: Assignment,
+  latest: boolean,
+  { bucket, scratch }: TaskContext,
+): Promise<string | undefined> {
+  const folder = join(runFolder(assignment), "logs");
+  const store = await bucket?.store();
+  const inVolume = (): string[] => (existsSync(folder) ? readdirSync(folder) : []);
+  const names = store ? (await store.keys(`${folder}/${assignment.task}.`)).map((key) => basename(key)) : inVolume();
+  const name = latest ? latestLog(names, assignment) : names.find((one) => one === logName(assignment));
+  if (!name || !store) return name && join(folder, name);
+  const object = await store.stat(join(folder, name));
+  if (object) await store.download(object, join(scratch, name));
+  return object && join(scratch, name);
 }

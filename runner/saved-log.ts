@@ -1,14 +1,26 @@
 // A copy of all that an attempt prints, for when its Pod has gone.
-import { closeSync, createReadStream, createWriteStream, mkdtempSync, openSync, rmSync, writeSync } from "node:fs";
+import {
+  closeSync,
+  createReadStream,
+  createWriteStream,
+  mkdtempSync,
+  openSync,
+  rmSync,
+  statSync,
+  writeSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Assignment } from "../crds/schema/assignment.ts";
 import { type Hide, hidingLines } from "./connections/secrets.ts";
-import { saveLog } from "./run-folder.ts";
+import { type Done, type TaskContext, TaskError } from "./context.ts";
+import { fetchLog, saveLog } from "./run-folder.ts";
 
 const MAX_BYTES = 32 * 2 ** 20;
+/** The kubelet keeps only the last 10 MiB of what a Pod prints, with its own bytes on each line. */
+const MAX_PRINTED_BYTES = 4 * 2 ** 20;
 /** A bucket that does not answer must not hold up the result. */
 const PATIENCE_MS = 20_000;
 
@@ -62,4 +74,13 @@ export async function withSavedLog<T>(assignment: Assignment, hide: Hide, work: 
   if (failure) warn(failure);
   rmSync(folder, { recursive: true, force: true });
   return result;
+}
+
+export async function printSavedLog(assignment: Assignment, latest: boolean, context: TaskContext): Promise<Done> {
+  const file = await fetchLog(assignment, latest, context);
+  if (!file) throw new TaskError("FileNotFound", "it saved no log, as happens when a Pod is killed outright");
+  const start = Math.max(0, statSync(file).size - MAX_PRINTED_BYTES);
+  if (start > 0) context.log(`[the last ${MAX_PRINTED_BYTES / 2 ** 20} MiB of the saved log]`);
+  await pipeline(createReadStream(file, { start }), process.stdout, { end: false });
+  return {};
 }

@@ -3,8 +3,8 @@ import { chmod, rm } from "node:fs/promises";
 import { build } from "esbuild";
 
 await rm("dist", { recursive: true, force: true });
-await build({
-  entryPoints: { leat: "operator/cli/main.ts", operator: "operator/kube/main.ts", runner: "runner/main.ts" },
+/** @type {import("esbuild").BuildOptions} */
+const forNode = {
   outdir: "dist",
   chunkNames: "chunks/[name]-[hash]",
   bundle: true,
@@ -24,5 +24,27 @@ await build({
     js: 'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
   },
   logLevel: "warning",
-});
+};
+await Promise.all([
+  build({
+    ...forNode,
+    entryPoints: { operator: "operator/kube/main.ts", web: "operator/web/main.ts", runner: "runner/main.ts" },
+  }),
+  // The Kubernetes client's own undici does not load on Node 20.
+  build({
+    ...forNode,
+    entryPoints: { leat: "operator/cli/main.ts" },
+    chunkNames: "cli/[name]-[hash]",
+    alias: { undici: "undici-7" },
+  }),
+  build({
+    entryPoints: ["page.tsx", "page.css", "index.html", "icon.svg"].map((name) => `operator/web/page/${name}`),
+    outdir: "dist/page",
+    loader: { ".html": "copy", ".svg": "copy" },
+    bundle: true,
+    minify: true,
+    format: "esm",
+    logLevel: "warning",
+  }),
+]);
 await chmod("dist/leat.js", 0o755);

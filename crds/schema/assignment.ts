@@ -24,6 +24,8 @@ export type RunnerWork =
   | { kind: ScriptKind; script: string }
   /** With `pauses` it stays in its Pod, and checks until the probe is met. */
   | { kind: "sensor"; probe: Rendered<Probes> & { connection?: string }; pauses?: Pauses }
+  /** No task: it prints the log that the attempt saved, or else that of the unit's latest attempt. */
+  | { kind: "savedLog"; latest: boolean }
   | { [K in keyof RunnerKinds]: { kind: K; spec: Rendered<RunnerKinds[K]> } }[keyof RunnerKinds];
 
 /** A further item for the same Pod, as it differs from the first. */

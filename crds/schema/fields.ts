@@ -1,6 +1,7 @@
 // Building blocks of the API's schemas. None has a zod default: the API server would store it, and it would then
 // override `spec.defaults`. State a default in the field's description and apply it where the field is read.
 import * as z from "zod";
+import { DURATION } from "./duration.ts";
 
 export type Json = null | boolean | number | string | Json[] | JsonObject;
 export type JsonObject = { [key: string]: Json };
@@ -80,7 +81,6 @@ export const objectName = z
 export const upstreamTask = marked(dnsLabel, { rowsOf: true });
 export const connectionName = marked(objectName.max(63), { connection: true });
 
-const DURATION = /^([0-9]{1,6}(ms|s|m|h|d))+$/;
 export const duration = z.string().max(32).regex(DURATION, "must be a duration such as 30s, 10m, 1h30m or 2d");
 
 export const timestamp = z.iso.datetime({ offset: true });

@@ -53,6 +53,13 @@ const Missed = z.strictObject({
   at: timestamp.describe("The deadline."),
 });
 
+const Recent = z.strictObject({
+  name: z.string().describe("Its name."),
+  phase: RunPhase.describe("Where it stands."),
+  startedAt: timestamp.describe("When it started.").optional(),
+  finishedAt: timestamp.describe("When it ended.").optional(),
+});
+
 const Starting = z.strictObject({ name: z.string().describe("Its name."), spec: jsonObject.describe("Its spec.") });
 
 export const PipelineStatus = z
@@ -63,6 +70,7 @@ export const PipelineStatus = z
       .optional(),
     ...summaryFields,
     latestRun: z.string().describe("The name of the latest run.").optional(),
+    recentRuns: z.array(Recent).describe("The last 10 runs that are kept, oldest first.").optional(),
     lastSuccess: z
       .strictObject({
         run: z.string().describe("The run's name."),

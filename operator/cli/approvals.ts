@@ -4,10 +4,10 @@ import type { Action } from "../../crds/schema/action.ts";
 import type { PipelineRun } from "../../crds/schema/run.ts";
 import type { Progress } from "../../crds/schema/run-status.ts";
 import { suggest } from "../../crds/schema/suggest.ts";
+import { whoAsks } from "../local/runs.ts";
 import type { Given } from "../local/world.ts";
 import { AWAITING_APPROVAL } from "../plan/run/waits.ts";
 import type { ProgressView } from "./progress.ts";
-import { whoAsks } from "./resume.ts";
 import { UsageError } from "./usage.ts";
 
 interface Question {

@@ -1,55 +1,18 @@
 // `leat graph`: the tasks and groups, with their dependencies as they were written.
-import type { Member } from "../plan/definition/groups.ts";
-import { kindOf, type Workflow } from "../plan/definition/workflow.ts";
+import { type Box, type Outline, outlineOf } from "../console/outline.ts";
 import { readValidManifests } from "./manifests.ts";
 import { choosePipeline } from "./start.ts";
 
-interface Box extends Member {
-  /** Its kind, and what else changes when or how often it runs. */
-  traits: string[];
-  /** Present in a group. */
-  inside?: Box[];
-}
-
-/** The boxes outside any group, in an order in which they can run. A group stands where its first task does. */
-function boxesOf({ spec, nodes, groups }: Workflow, isFinally: boolean): Box[] {
-  const written = new Map([...spec.tasks, ...(spec.finally ?? [])].map((task) => [task.name, task]));
-  const mapped = ({ forEach }: Member): string[] => (forEach === undefined ? [] : ["forEach"]);
-  const top: Box[] = [];
-  for (const node of nodes.values()) {
-    const task = written.get(node.name);
-    if (!task || node.isFinally !== isFinally) continue;
-    let level = top;
-    for (const group of groups.around(task.name).toReversed()) {
-      const known = level.find(({ name }) => name === group.name);
-      const box = known ?? { ...group, traits: ["group", ...mapped(group)], inside: [] };
-      if (!known) level.push(box);
-      level = box.inside ?? [];
-    }
-    const kind = task.pipeline ? `pipeline ${task.pipeline.name}` : kindOf(task);
-    const traits = [kind, ...mapped(task), task.triggerRule, task.when === undefined ? undefined : "when"];
-    level.push({ ...task, traits: traits.filter((trait) => trait !== undefined) });
-  }
-  return top;
-}
-
-function labelOf({ edgeLabels = {} }: Box, from: string): string | undefined {
-  return Object.hasOwn(edgeLabels, from) ? edgeLabels[from] : undefined;
-}
-
 function* textLines(boxes: readonly Box[], indent: string): Iterable<string> {
   for (const box of boxes) {
-    const edges = (box.dependsOn ?? []).map((from) => {
-      const label = labelOf(box, from);
-      return label ? `${from} ${JSON.stringify(label)}` : from;
-    });
+    const edges = box.edges.map(({ from, label }) => (label ? `${from} ${JSON.stringify(label)}` : from));
     const traits = box.traits.length > 0 ? ` (${box.traits.join(", ")})` : "";
     yield `${indent}${box.name}${traits}${edges.length > 0 ? ` ← ${edges.join(", ")}` : ""}`;
     yield* textLines(box.inside ?? [], `${indent}  `);
   }
 }
 
-function asText(main: Box[], last: Box[]): string[] {
+function asText({ main, finally: last }: Outline): string[] {
   return [...textLines(main, ""), ...(last.length > 0 ? ["finally:"] : []), ...textLines(last, "  ")];
 }
 
@@ -72,15 +35,14 @@ function* mermaidNodes(boxes: readonly Box[], indent: string): Iterable<string> 
 
 function* mermaidEdges(boxes: readonly Box[]): Iterable<string> {
   for (const box of boxes) {
-    for (const from of box.dependsOn ?? []) {
-      const label = labelOf(box, from);
+    for (const { from, label } of box.edges) {
       yield `  ${idOf(from)} -->${label ? `|${quoted(label)}|` : ""} ${idOf(box.name)}`;
     }
     yield* mermaidEdges(box.inside ?? []);
   }
 }
 
-function asMermaid(main: Box[], last: Box[]): string[] {
+function asMermaid({ main, finally: last }: Outline): string[] {
   return [
     "flowchart LR",
     ...mermaidNodes(main, "  "),
@@ -89,8 +51,8 @@ function asMermaid(main: Box[], last: Box[]): string[] {
   ];
 }
 
-export function graph(files: string[], flags: { pipeline?: string; output: "text" | "mermaid" }): string {
-  const { workflow } = choosePipeline(readValidManifests(files), flags.pipeline);
-  const draw = flags.output === "mermaid" ? asMermaid : asText;
-  return draw(boxesOf(workflow, false), boxesOf(workflow, true)).join("\n");
+export async function graph(files: string[], flags: { pipeline?: string; output: string }): Promise<string> {
+  const outline = outlineOf(choosePipeline(readValidManifests(files), flags.pipeline).workflow);
+  if (flags.output === "svg") return (await import("./svg.ts")).asSvg(outline);
+  return (flags.output === "mermaid" ? asMermaid : asText)(outline).join("\n");
 }

@@ -3,7 +3,9 @@ import type { Interval } from "../../crds/schema/run-status.ts";
 import type { Zone } from "../plan/schedule/zone.ts";
 import { stamp } from "../plan/time.ts";
 import { readValidManifests } from "./manifests.ts";
+import { type Format, formatted } from "./output.ts";
 import { choosePipeline } from "./start.ts";
+import { table } from "./tables.ts";
 import { countOf, notATime, UsageError } from "./usage.ts";
 
 const MAX_COUNT = 10_000;
@@ -12,7 +14,7 @@ export interface NextFlags {
   from?: string;
   count: string;
   pipeline?: string;
-  output?: "json";
+  output?: Format;
 }
 
 /** As the zone's clocks show it. The offset tells apart the two times that a change of the clocks repeats. */
@@ -23,14 +25,13 @@ function shown(moment: string, zone: Zone): string {
   return `${weekday} ${wall.slice(0, 10)} ${wall.slice(11, -1)} ${offset < 0 ? "-" : "+"}${stamp(Math.abs(offset)).slice(11, 16)}`;
 }
 
-function table(intervals: readonly Interval[], zone: Zone): string {
+function listed(intervals: readonly Interval[], zone: Zone): string {
   if (intervals.length === 0) return "no interval starts after that; the schedule has ended";
   const rows = [
     [`START (${zone.name})`, "END, WHEN THE RUN STARTS"],
     ...intervals.map(({ start, end }) => [shown(start, zone), shown(end, zone)]),
   ];
-  const width = Math.max(...rows.map(([start = ""]) => start.length));
-  return rows.map(([start = "", end]) => `${start.padEnd(width)}   ${end}`).join("\n");
+  return table(rows).join("\n");
 }
 
 export function next(files: string[], flags: NextFlags): string {
@@ -43,5 +44,5 @@ export function next(files: string[], flags: NextFlags): string {
   if (Number.isNaN(from)) throw notATime("--from", flags.from ?? "");
   const intervals: Interval[] = [];
   for (const interval of timetable.from(from)) if (intervals.push(interval) === count) break;
-  return flags.output === "json" ? JSON.stringify(intervals, null, 2) : table(intervals, zone);
+  return flags.output ? formatted(flags.output, intervals) : listed(intervals, zone);
 }

@@ -1,8 +1,7 @@
 // Shows local runs as they go: a line for each thing that happens, and the tasks' own output between them.
-import { styleText } from "node:util";
 import type { Backfill } from "../../crds/schema/backfill.ts";
 import type { PipelineRun } from "../../crds/schema/run.ts";
-import type { TaskPhase, TaskStatus } from "../../crds/schema/run-status.ts";
+import type { TaskStatus } from "../../crds/schema/run-status.ts";
 import type { LiveProgress } from "../../runner/contract.ts";
 import { runFolder } from "../local/state.ts";
 import type { Wait } from "../local/waits.ts";
@@ -13,22 +12,10 @@ import { AWAITING_APPROVAL } from "../plan/run/waits.ts";
 import { WAITING_FOR_PAST } from "../plan/runs.ts";
 import { formatDuration, stamp } from "../plan/time.ts";
 import { Bars } from "./bars.ts";
-import { qualityLines } from "./quality.ts";
+import { qualityLines } from "./tables.ts";
+import { isTerminal, LOOKS, printable, type Style, styled } from "./terminal.ts";
 
 type Unit = { run: string; task: string; index?: number };
-type Style = "green" | "red" | "yellow" | "cyan" | "dim";
-
-const LOOKS: Record<TaskPhase, [mark: string, Style]> = {
-  Pending: ["·", "dim"],
-  Running: ["▸", "cyan"],
-  Waiting: ["…", "yellow"],
-  Retrying: ["↻", "yellow"],
-  Succeeded: ["✓", "green"],
-  Failed: ["✗", "red"],
-  UpstreamFailed: ["✗", "dim"],
-  Skipped: ["-", "dim"],
-  Cancelled: ["■", "yellow"],
-};
 
 const MAX_NAME_WIDTH = 28;
 
@@ -76,7 +63,7 @@ export class ProgressView {
   }
 
   get isTerminal(): boolean {
-    return this.#stream.isTTY && process.env.TERM !== "dumb";
+    return isTerminal(this.#stream);
   }
 
   started(run: PipelineRun, workflow: Workflow): void {
@@ -186,10 +173,10 @@ export class ProgressView {
   }
 
   #styled(style: Style, text: string): string {
-    return this.#stream.isTTY && this.#stream.hasColors() ? styleText(style, text, { validateStream: false }) : text;
+    return styled(this.#stream, style, text);
   }
 
   #line(text: string): void {
-    this.#bars.writeAbove(`${text}\n`);
+    this.#bars.writeAbove(`${printable(this.#stream, text)}\n`);
   }
 }

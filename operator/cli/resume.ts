@@ -1,9 +1,9 @@
 // `--resume`, `--clear` and `--mark-succeeded`: the last run, with the actions that make it go on.
-import { userInfo } from "node:os";
 import type { Action } from "../../crds/schema/action.ts";
 import type { JsonObject } from "../../crds/schema/fields.ts";
 import type { PipelineRun } from "../../crds/schema/run.ts";
-import { type Startable, takenUp, withAction } from "../local/runs.ts";
+import { suggest } from "../../crds/schema/suggest.ts";
+import { type Startable, takenUp, whoAsks, withAction } from "../local/runs.ts";
 import { ownerFile, type SavedRun } from "../local/state.ts";
 import type { LocalWorld, PipelineDocument } from "../local/world.ts";
 import { act } from "../plan/actions/act.ts";
@@ -15,15 +15,6 @@ import { outputsOf, type RunFlags, targetOf } from "./run-flags.ts";
 import { intervalOfDate } from "./start.ts";
 import { UsageError } from "./usage.ts";
 
-export function whoAsks(): string | undefined {
-  try {
-    return userInfo().username;
-  } catch {
-    // In a container the user may have no name.
-    return undefined;
-  }
-}
-
 export function refuseIfBusy(saved: SavedRun | undefined): void {
   if (!saved?.owner) return;
   const { run, owner } = saved;
@@ -32,16 +23,26 @@ export function refuseIfBusy(saved: SavedRun | undefined): void {
   );
 }
 
-function lastRun({ name, workflow }: PipelineDocument, date: string | undefined, world: LocalWorld): PipelineRun {
+function lastRun(
+  { name, workflow }: PipelineDocument,
+  { date, run: wanted }: RunFlags,
+  world: LocalWorld,
+): PipelineRun {
   const interval = date === undefined ? undefined : intervalOfDate(date, workflow);
   const unfinished = new Map(world.unfinished().map((saved) => [saved.run.metadata.name, saved]));
   const all = [
     ...world.runsOf(name).filter(({ metadata }) => !unfinished.has(metadata.name)),
     ...[...unfinished.values()].map(({ run }) => run).filter(({ spec }) => spec.pipeline === name),
   ];
-  const last = byAge(all).findLast(
-    (run) => laneOf(run) !== "handler" && (!interval || isSame(run.spec.interval, interval)),
+  const last = byAge(all).findLast((run) =>
+    wanted
+      ? run.metadata.name === wanted
+      : laneOf(run) !== "handler" && (!interval || isSame(run.spec.interval, interval)),
   );
+  if (!last && wanted) {
+    const names = all.map(({ metadata }) => metadata.name);
+    throw new UsageError(`--run: .leat/ here holds no run "${wanted}" of ${name}; ${suggest(wanted, names)}`);
+  }
   if (!last)
     throw new UsageError(
       `.leat/ here holds no run of ${name}${date ? ` for ${date}` : ""} to go on with; leave out the flag to start one`,
@@ -77,7 +78,7 @@ function refusalOf(run: PipelineRun, workflow: Workflow, world: LocalWorld): str
 }
 
 export function resumed(pipeline: PipelineDocument, flags: RunFlags, world: LocalWorld): Startable {
-  const last = lastRun(pipeline, flags.date, world);
+  const last = lastRun(pipeline, flags, world);
   const { name } = last.metadata;
   const by = whoAsks();
   const { workflow, ...taken } = takenUp(last, world);

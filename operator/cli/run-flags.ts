@@ -5,6 +5,7 @@ import { parseRanges } from "../../crds/schema/ranges.ts";
 import { parseExactly } from "../../runner/contract.ts";
 import { paramFromText } from "../plan/definition/params.ts";
 import type { Workflow } from "../plan/definition/workflow.ts";
+import type { Format } from "./output.ts";
 import { UsageError } from "./usage.ts";
 
 export interface RunFlags {
@@ -14,6 +15,7 @@ export interface RunFlags {
   pipeline?: string;
   parallel: string;
   approve?: string[];
+  run?: string;
   resume?: boolean;
   clear?: string[];
   downstream: boolean;
@@ -21,19 +23,20 @@ export interface RunFlags {
   task?: string;
   item?: string;
   outputs?: string[];
-  output?: "json";
+  output?: Format;
 }
 
-export const goesOn = ({ resume, clear, markSucceeded }: RunFlags): boolean =>
-  (resume ?? clear ?? markSucceeded) !== undefined;
+export const goesOn = ({ run, resume, clear, markSucceeded }: RunFlags): boolean =>
+  (run ?? resume ?? clear ?? markSucceeded) !== undefined;
 
 /** No flag is taken and then ignored. */
 export function checkFlags(flags: RunFlags): void {
   const { param, fullRefresh, task, item, outputs, markSucceeded, downstream, resume, clear } = flags;
-  const earlier = "--resume, --clear and --mark-succeeded go on with an earlier run";
+  const earlier = "--run, --resume, --clear and --mark-succeeded go on with an earlier run";
   const faults: [boolean, string][] = [
     [goesOn(flags) && task !== undefined, `${earlier}, and --task runs a task outside any; choose one`],
     [goesOn(flags) && !!(param ?? fullRefresh), `${earlier}, whose params and --full-refresh stay as they were`],
+    [flags.run !== undefined && flags.date !== undefined, "--run and --date each choose a run; give one"],
     [item !== undefined && task === undefined, "--item needs --task; to run one item again, use --clear TASK:POSITION"],
     [!!outputs && task === undefined && !markSucceeded, "--outputs needs --task or --mark-succeeded"],
     [!downstream && !resume && !clear, "--no-downstream needs --resume or --clear"],
@@ -48,7 +51,11 @@ function pairOf(flag: string, form: string, written: string): [name: string, tex
 }
 
 /** The values of `--param`, laid over those of a document. */
-export function paramsOf({ param }: RunFlags, { spec }: Workflow, written?: JsonObject): JsonObject | undefined {
+export function paramsOf(
+  { param }: Pick<RunFlags, "param">,
+  { spec }: Workflow,
+  written?: JsonObject,
+): JsonObject | undefined {
   if (!param) return written;
   const given = param.map((one) => {
     const [name, text] = pairOf("--param", "NAME=VALUE", one);
@@ -58,7 +65,7 @@ export function paramsOf({ param }: RunFlags, { spec }: Workflow, written?: Json
   return { ...written, ...Object.fromEntries(given) };
 }
 
-function jsonOrText(text: string): Json {
+export function jsonOrText(text: string): Json {
   try {
     return parseExactly(text) as Json;
   } catch {
@@ -69,7 +76,7 @@ function jsonOrText(text: string): Json {
 export const itemOf = ({ item }: RunFlags): Json | undefined => (item === undefined ? undefined : jsonOrText(item));
 
 /** By task: an object, or for a mapped task a list of them. */
-export function outputsOf({ outputs = [] }: RunFlags): Map<string, Json> {
+export function outputsOf({ outputs = [] }: Pick<RunFlags, "outputs">): Map<string, Json> {
   const form = `TASK=JSON, such as 'find={"rows": 3}'`;
   return new Map(
     outputs.map((written) => {

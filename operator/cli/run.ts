@@ -7,6 +7,7 @@ import type { Given } from "../local/world.ts";
 import type { Workflow } from "../plan/definition/workflow.ts";
 import { Approvals, checkApproved } from "./approvals.ts";
 import { readValidManifests } from "./manifests.ts";
+import { printAs } from "./output.ts";
 import { ProgressView } from "./progress.ts";
 import { checkFlags, type RunFlags } from "./run-flags.ts";
 import { countOf, EXIT } from "./usage.ts";
@@ -58,7 +59,7 @@ export async function run(files: string[], flags: RunFlags, runner: string): Pro
   const work = chooseWork(manifests, flags);
 
   const main = "run" in work ? work.run.run.metadata.name : undefined;
-  const view = new ProgressView(flags.output === "json" ? process.stderr : process.stdout, main);
+  const view = new ProgressView(flags.output ? process.stderr : process.stdout, main);
   if (work.passedOver.length > 0) view.note(`not run: ${work.passedOver.join(", ")}`);
   const approvals = new Approvals(flags.approve ?? [], view, {
     act: (name, action) => session.act(name, action),
@@ -90,6 +91,6 @@ export async function run(files: string[], flags: RunFlags, runner: string): Pro
 
   const ended = await carryOut(work, session, view);
   approvals.close();
-  if (flags.output === "json") console.log(JSON.stringify(ended, null, 2));
+  if (flags.output) printAs(flags.output, ended);
   return ended.status?.phase === "Succeeded" ? EXIT.success : EXIT.failed;
 }

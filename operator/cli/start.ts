@@ -1,11 +1,9 @@
 // From the user's files and flags to a run that is ready to start.
-import { randomBytes } from "node:crypto";
 import type { PipelineRun, RunSpec } from "../../crds/schema/run.ts";
 import type { Interval } from "../../crds/schema/run-status.ts";
 import { suggest } from "../../crds/schema/suggest.ts";
-import { admitted } from "../local/runs.ts";
+import { admitted, freshName, whoAsks } from "../local/runs.ts";
 import { created, type PipelineDocument } from "../local/world.ts";
-import { fitName } from "../plan/canonical.ts";
 import type { Workflow } from "../plan/definition/workflow.ts";
 import { intervalAt } from "../plan/schedule/date.ts";
 import type { Manifests } from "./manifests.ts";
@@ -25,8 +23,6 @@ export function intervalOfDate(date: string, workflow: Workflow): Interval {
   return interval;
 }
 
-export const freshName = (stem: string): string => fitName(stem, randomBytes(3).toString("hex"), 63);
-
 /** It has ended already if its spec cancels it or marks it as succeeded. */
 export function admittedRun(
   { name: pipeline, namespace, workflow }: PipelineDocument,
@@ -36,7 +32,8 @@ export function admittedRun(
   name = freshName(pipeline),
 ): PipelineRun {
   const interval = date === undefined ? spec.interval : intervalOfDate(date, workflow);
-  const { run } = admitted(created("PipelineRun", { name, namespace }, { ...spec, pipeline, interval }), manifests);
+  const whole = { trigger: { type: "Manual", by: whoAsks() } as const, ...spec, pipeline, interval };
+  const { run } = admitted(created("PipelineRun", { name, namespace }, whole), manifests);
   if (run.status?.phase === "Failed") throw new UsageError(run.status.message);
   return run;
 }

@@ -9,6 +9,7 @@ import type { Node } from "../plan/definition/workflow.ts";
 import type { Path } from "../plan/problem.ts";
 import { outputDifferences, rowDifferences } from "./differences.ts";
 import { formatProblem, hasErrors, type Manifests, readManifests, type TestDocument } from "./manifests.ts";
+import { type Format, printAs } from "./output.ts";
 import { admittedRun, choosePipeline } from "./start.ts";
 import { EXIT, UsageError } from "./usage.ts";
 
@@ -100,7 +101,7 @@ function differences({ expect }: TestCase, { node }: Trial, got: TrialResult): s
   ];
 }
 
-export async function test(paths: string[], { output }: { output?: "json" }, runner: string): Promise<number> {
+export async function test(paths: string[], { output }: { output?: Format }, runner: string): Promise<number> {
   const files = (paths.length > 0 ? paths : ["."]).flatMap(yamlIn);
   const manifests = readManifests([...new Set(files.map(normalize))]);
   // An invalid Pipeline would be reported again by each of its tests, as missing.
@@ -110,7 +111,7 @@ export async function test(paths: string[], { output }: { output?: "json" }, run
   if (cases.length === 0) throw new UsageError("found no PipelineTest; name its file, and the Pipeline's");
 
   const verdicts: Verdict[] = [];
-  const say = output === "json" ? console.error : console.log;
+  const say = output ? console.error : console.log;
   for (const { testCase, trial } of cases) {
     const { pipeline } = trial.run.spec;
     const { task, name } = testCase;
@@ -132,6 +133,6 @@ export async function test(paths: string[], { output }: { output?: "json" }, run
   }
   const failed = verdicts.filter(({ passed }) => !passed).length;
   say(`\n${verdicts.length - failed} of ${verdicts.length} cases passed`);
-  if (output === "json") console.log(JSON.stringify(verdicts, null, 2));
+  if (output) printAs(output, verdicts);
   return failed > 0 ? EXIT.failed : EXIT.success;
 }

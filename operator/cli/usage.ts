@@ -1,3 +1,9 @@
+import { basename } from "node:path";
+
+/** The name that the command was started by. kubectl starts its plugins, and their completers, by names of its own. */
+export const STARTED_AS = basename(process.argv[1] ?? "");
+export const PROGRAM = STARTED_AS.startsWith("kubectl") ? "kubectl leat" : "leat";
+
 export const EXIT = { success: 0, failed: 1, invalid: 2 } as const;
 
 /** Invalid input or usage. The message is shown as it is, and the exit code is 2. */

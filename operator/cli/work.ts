@@ -2,7 +2,7 @@
 import type { Backfill, BackfillSpec } from "../../crds/schema/backfill.ts";
 import type { RunSpec } from "../../crds/schema/run.ts";
 import { suggest } from "../../crds/schema/suggest.ts";
-import type { Startable } from "../local/runs.ts";
+import { freshName, type Startable } from "../local/runs.ts";
 import { readResource } from "../local/state.ts";
 import { created, differ, LocalWorld, type PipelineDocument } from "../local/world.ts";
 import { planBackfill } from "../plan/backfill.ts";
@@ -13,7 +13,7 @@ import { isActive } from "../plan/runs.ts";
 import { formatProblem, type Manifests, type Order } from "./manifests.ts";
 import { refuseIfBusy, resumed } from "./resume.ts";
 import { goesOn, itemOf, outputsOf, paramsOf, type RunFlags } from "./run-flags.ts";
-import { admittedRun, choosePipeline, freshName } from "./start.ts";
+import { admittedRun, choosePipeline } from "./start.ts";
 import { UsageError } from "./usage.ts";
 
 interface Scene {

@@ -1,7 +1,10 @@
 // How a run comes to be driven here: newly admitted, or taken up from `.leat/`.
+import { randomBytes } from "node:crypto";
+import { userInfo } from "node:os";
 import type { Action } from "../../crds/schema/action.ts";
 import type { PipelineRun } from "../../crds/schema/run.ts";
 import { underLatest } from "../plan/actions/latest.ts";
+import { fitName } from "../plan/canonical.ts";
 import { compile } from "../plan/definition/compile.ts";
 import type { Workflow } from "../plan/definition/workflow.ts";
 import { hasEnded } from "../plan/phases.ts";
@@ -17,6 +20,17 @@ export interface Startable {
   workflow?: Workflow;
   /** It is never saved, and no other run, handler or Asset hears of it. */
   isTransient?: boolean;
+}
+
+export const freshName = (stem: string): string => fitName(stem, randomBytes(3).toString("hex"), 63);
+
+export function whoAsks(): string | undefined {
+  try {
+    return userInfo().username;
+  } catch {
+    // In a container the user may have no name.
+    return undefined;
+  }
 }
 
 const failed = (run: PipelineRun, why: Omit<Standing, "phase">): Startable => ({

@@ -15,12 +15,15 @@ import { planRun } from "../plan/run/plan.ts";
 import { isActive, laneOf, pendingActions } from "../plan/runs.ts";
 import { Clock, timerFor } from "../plan/time.ts";
 import type { NewRun, Request } from "../plan/world.ts";
+import { collect } from "./inbox.ts";
 import { LocalLimits } from "./limits.ts";
 import { Processes, type ProcessOptions } from "./processes.ts";
-import { admitted, isAwaited, type Startable, takenUp, withAction, withoutTicks } from "./runs.ts";
+import { admitted, isAwaited, type Startable, takenUp, whoAsks, withAction, withoutTicks } from "./runs.ts";
 import { claimRun, releaseRun, removeRun, runFolder } from "./state.ts";
 import { hopelessWaits, type Wait } from "./waits.ts";
 import { created, differ, type LocalWorld } from "./world.ts";
+
+const INBOX_POLL_MS = 300;
 
 export interface Watcher {
   started(run: PipelineRun, workflow: Workflow): void;
@@ -81,7 +84,7 @@ export class Session {
     const runs = this.#runs();
     // A pipeline task cancels its own run, unless it is under finally.
     for (const run of runs.filter((one) => !isFirst || (laneOf(one) !== "handler" && !isAwaited(one, runs))))
-      this.#edit(run.metadata.name, isFirst ? { cancel: true } : { cancel: true, cancelFinally: true });
+      this.#edit(run.metadata.name, { cancel: true, cancelledBy: whoAsks(), ...(!isFirst && { cancelFinally: true }) });
   }
 
   act(name: string, action: Action): void {
@@ -102,6 +105,8 @@ export class Session {
       const asset = this.#world.latestAsset(name);
       this.#saveAsset(asset, planAsset(asset, Date.now()));
     }
+    this.#readInbox();
+    const inbox = setInterval(() => this.#readInbox(), INBOX_POLL_MS).unref();
     for (;;) {
       const woken = new Promise<void>((resolve) => {
         this.#wake = resolve;
@@ -118,7 +123,18 @@ export class Session {
       await woken;
       clearTimeout(timer);
     }
+    clearInterval(inbox);
     for (const driven of this.#driven.values()) this.#release(driven);
+  }
+
+  #readInbox(): void {
+    for (const run of this.#runs()) collect(run, (spec) => this.#edit(run.metadata.name, spec));
+    const backfill = this.#backfill;
+    if (!backfill) return;
+    collect(backfill, (spec) => {
+      this.#backfill = { ...backfill, spec };
+      this.#wake();
+    });
   }
 
   #isStuckForGood(wakeAt: number | undefined): boolean {

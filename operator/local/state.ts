@@ -15,28 +15,31 @@ const runFile = (run: PipelineRun): string => join(runFolder(run), "run.json");
 /** Holds the id of the process that drives the run. */
 export const ownerFile = (run: PipelineRun): string => join(runFolder(run), "owner");
 const resourceFile = (kind: string, name: string): string => `.leat/${kind.toLowerCase()}s/${name}.json`;
+/** As globs. */
+export const RUN_FILES = `${runsFolder("*")}/*/run.json`;
+export const resourceFiles = (kind: string): string => resourceFile(kind, "*");
 
 function createFolder(folder: string): void {
   if (mkdirSync(folder, { recursive: true })) writeFileSync(".leat/.gitignore", "*\n");
 }
 
 /** A reader, or a crash, never meets half a file. */
-function writeWhole(file: string, value: unknown): void {
+export function writeWhole(file: string, value: unknown): void {
   createFolder(dirname(file));
   writeFileSync(`${file}.${process.pid}`, JSON.stringify(value));
   renameSync(`${file}.${process.pid}`, file);
 }
 
-export function claimRun(run: PipelineRun): void {
+export function claimRun(run: PipelineRun, pid = process.pid): void {
   createFolder(join(runFolder(run), "logs"));
-  writeFileSync(ownerFile(run), String(process.pid));
+  writeFileSync(ownerFile(run), String(pid));
 }
 
 export const releaseRun = (run: PipelineRun): void => rmSync(ownerFile(run), { force: true });
 export const saveRun = (run: PipelineRun): void => writeWhole(runFile(run), run);
 export const removeRun = (run: PipelineRun): void => rmSync(runFolder(run), { recursive: true, force: true });
 
-function ownerOf(run: PipelineRun): number | undefined {
+export function ownerOf(run: PipelineRun): number | undefined {
   try {
     const pid = Number(readFileSync(ownerFile(run), "utf8"));
     // In a container every `leat run` may get the same id.

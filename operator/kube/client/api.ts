@@ -1,5 +1,6 @@
 import type { Metadata } from "../../../crds/schema/resource.ts";
 import type { Kind, KubeObject, Ref } from "./kinds.ts";
+import { linesOf } from "./lines.ts";
 import { hasCode, type Request, type Transport } from "./transport.ts";
 
 export interface Selection {
@@ -58,16 +59,8 @@ function pathOf({ apiVersion, plural }: Kind<KubeObject>, namespace?: string, na
 const pathTo = (kind: Kind<KubeObject>, { namespace, name }: Ref): string => pathOf(kind, namespace, name);
 const typed = ({ apiVersion, kind }: Kind<KubeObject>, body: object): object => ({ ...body, apiVersion, kind });
 
-/** Not readline: it also ends a line at U+2028, which JSON may hold. */
 async function* events<T>(body: AsyncIterable<Uint8Array>): AsyncIterable<WatchEvent<T>> {
-  const decoder = new TextDecoder();
-  let partial = "";
-  for await (const chunk of body) {
-    const lines = decoder.decode(chunk, { stream: true }).split("\n");
-    lines[0] = partial + lines[0];
-    partial = lines.pop() ?? "";
-    for (const line of lines) yield JSON.parse(line);
-  }
+  for await (const lines of linesOf(body)) for (const line of lines) yield JSON.parse(line);
 }
 
 export function httpApi(transport: Transport): Api {

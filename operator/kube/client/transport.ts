@@ -91,6 +91,8 @@ export class Transport {
           "user-agent": "leat",
         },
         body: body === undefined ? undefined : JSON.stringify(body),
+        // A log may be silent for hours. The signal limits every request.
+        bodyTimeout: 0,
         signal: signal ? AbortSignal.any([signal, timeout]) : timeout,
       });
       this.#onResponse(method, String(response.statusCode));
@@ -98,12 +100,13 @@ export class Transport {
     } catch (error) {
       this.#onResponse(method, "error");
       // Everything shares one HTTP/2 connection. If it went silent, nothing on it would ever succeed again.
-      if (timeout.aborted && this.#dispatcher === dispatcher) this.#reconnect();
+      if (timeout.aborted && this.#dispatcher === dispatcher) this.close();
       throw error;
     }
   }
 
-  #reconnect(): void {
+  /** The next request connects anew. */
+  close(): void {
     void this.#dispatcher?.destroy().catch(() => {});
     this.#dispatcher = undefined;
   }

@@ -30,6 +30,10 @@ export class Store<T extends KubeObject> {
     return this.#objects.get(key);
   }
 
+  all(): T[] {
+    return [...this.#objects.values()];
+  }
+
   under(group: string): T[] {
     return [...(this.#groups.get(group)?.values() ?? [])];
   }

@@ -74,7 +74,7 @@ function program({ work, attempt, pod }: Launch, run: PipelineRun, runner: Runne
   const delivery = {
     resultFile: TERMINATION_LOG,
     maxResultBytes: MAX_RESULT_BYTES,
-    ...(hasFolder && { ...listFolders(liveFolders, assignment), saveLog: true }),
+    ...(hasFolder && work.kind !== "savedLog" && { ...listFolders(liveFolders, assignment), saveLog: true }),
   };
   return {
     image: pod.image ?? runner.name,

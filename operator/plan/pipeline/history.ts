@@ -1,5 +1,5 @@
 // Which runs to prune, and what is remembered of them: the spans that they covered, and how they ended.
-import type { Span } from "../../../crds/schema/pipeline-status.ts";
+import type { PipelineStatus, Span } from "../../../crds/schema/pipeline-status.ts";
 import { ANNOTATIONS } from "../../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Interval } from "../../../crds/schema/run-status.ts";
@@ -8,8 +8,18 @@ import { byAge, compareAge, isActive, laneOf, pendingActions, spanOf } from "../
 import { endOf, isSame, startOf } from "../schedule/timetable.ts";
 import type { World } from "../world.ts";
 
+const RECENT_RUNS = 10;
 const MAX_SPANS = 500;
 const BACKFILL_HISTORY_LIMIT = 100;
+
+/** So that a list of Pipelines can be drawn without reading any run. `runs` are oldest first. */
+export function recentRuns(runs: readonly PipelineRun[]): PipelineStatus["recentRuns"] {
+  if (runs.length === 0) return undefined;
+  return runs.slice(-RECENT_RUNS).map(({ metadata: { name }, status = {} }) => {
+    const { phase = "Pending", startedAt, finishedAt } = status;
+    return { name, phase, startedAt, finishedAt };
+  });
+}
 
 export function pastPhase(history: readonly Span[] = [], interval: Interval): Span["phase"] | undefined {
   return history.find((span) => startOf(span) <= startOf(interval) && endOf(interval) <= endOf(span))?.phase;

@@ -11,7 +11,7 @@ import { byAge, laneOf } from "../runs.ts";
 import { Clock } from "../time.ts";
 import type { NewRun, Plan, Request, World } from "../world.ts";
 import { planApplied, track } from "./applied.ts";
-import { runsToPrune, withPruned } from "./history.ts";
+import { recentRuns, runsToPrune, withPruned } from "./history.ts";
 import { halted, planScheduled, type Situation } from "./scheduled.ts";
 import { watermarksOf } from "./watermarks.ts";
 
@@ -74,6 +74,7 @@ function planValid(before: PipelineStatus, situation: Situation): Decided {
       reason,
       message,
       latestRun: isApplying ? status.applied?.run : latest?.metadata.name,
+      recentRuns: recentRuns(runs.filter((run) => !pruned.includes(run))),
       watermarks: watermarksOf(workflow, runs, before.watermarks),
       history: withPruned(before.history, pruned),
       starting:

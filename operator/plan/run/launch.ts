@@ -128,6 +128,12 @@ function assignmentOf(unit: Unit, pass: Pass, number: number): Launch["attempt"]
   };
 }
 
+export const podSettingsOf = (task: object): PodSettings =>
+  Object.fromEntries(Object.entries(task).filter(([field]) => field in PodSettings.shape));
+
+export const variablesOf = (env: Rendered<Task>["env"] = []): Launch["env"] =>
+  env.map(({ name, value, valueFrom }) => (valueFrom ? { name, valueFrom } : { name, value: asText(value) }));
+
 interface Try {
   number: number;
   /** Set for one check of a sensor. */
@@ -143,19 +149,13 @@ export function launchOf(unit: Unit, pass: Pass, { number, check, earlier }: Try
   const stem = [attempt.run.replaceAll(".", "-"), node.name, ...(item ? [item.index] : [])].join("-");
   // An item whose details were dropped counts from 1 again after a clear, and its old Job may still exist.
   const unique = digest([...identityOf(unit, pass), check, pass.tasks.get(node.name)?.clears], 10);
-  const pod: PodSettings = Object.fromEntries(Object.entries(task).filter(([field]) => field in PodSettings.shape));
+  const pod = podSettingsOf(task);
   const launch: Launch = {
     job: fitName(stem, `${unique}-${number}`, JOB_NAME_LENGTH),
     check,
     attempt,
     work: workOf(task),
-    env: [
-      ...(task.env ?? []).map(({ name, value, valueFrom }) =>
-        valueFrom ? { name, valueFrom } : { name, value: asText(value) },
-      ),
-      ...connectionEnv(attempt.connections),
-      ...standardEnv(unit, pass, attempt),
-    ],
+    env: [...variablesOf(task.env), ...connectionEnv(attempt.connections), ...standardEnv(unit, pass, attempt)],
     envFrom: task.envFrom ?? [],
     pod: pod.resources ? { ...pod, resources: resourcesAfter(earlier, pod.resources, task.retry) } : pod,
   };

@@ -1,6 +1,6 @@
 // An etl task's outputs as a table: the rows in and out of each step, and what each check found.
 import * as z from "zod";
-import type { Json } from "../../crds/schema/fields.ts";
+import type { Json, JsonObject } from "../../crds/schema/fields.ts";
 
 const Report = z.object({
   steps: z.array(
@@ -49,15 +49,23 @@ function tableOf(first: Report, reports: readonly Report[]): string[][] {
   return [...verdictsAt(undefined).map((verdict) => ["source", "", "", verdict]), ...steps];
 }
 
-/** The items of a mapped task are added up. There is no line if there is no step and no check. */
-export function qualityLines(outputs: Json | undefined): string[] {
+/** Step, rows in, rows out and findings. The items of a mapped task are added up. Empty if there is no step and no check. */
+export function qualityTable(outputs: Json | undefined): string[][] {
   const reports = [outputs].flat().flatMap((one) => Report.safeParse(one).data ?? []);
   const [first] = reports;
-  const rows = first ? tableOf(first, reports) : [];
-  if (rows.length === 0) return [];
-  const table = [["step", "rows in", "rows out", ""], ...rows];
-  const width = (column: number): number => Math.max(...table.map((row) => row[column]?.length ?? 0));
-  return table.map(([step = "", rowsIn = "", rowsOut = "", found = ""]) =>
-    [step.padEnd(width(0)), rowsIn.padStart(width(1)), rowsOut.padStart(width(2)), found].join("  ").trimEnd(),
-  );
+  return first ? tableOf(first, reports) : [];
+}
+
+export interface Rows {
+  read: number;
+  written: number;
+  rejected: number;
+}
+
+export function rowsOf(outputs: Json | undefined): Rows | undefined {
+  const reports = ([outputs].flat() as (JsonObject | undefined)[]).filter((one) => typeof one?.rowsRead === "number");
+  const sum = (name: string): number => reports.reduce((count, one) => count + (Number(one?.[name]) || 0), 0);
+  return reports.length > 0
+    ? { read: sum("rowsRead"), written: sum("rowsWritten"), rejected: sum("rowsRejected") }
+    : undefined;
 }

@@ -1,0 +1,34 @@
+// What the definitions of several commands share.
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { PROGRAM } from "../usage.ts";
+
+export const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+export const outputOption = (what: string): Option =>
+  new Option("-o, --output <format>", `print only ${what} on standard output`).choices(["json", "yaml"]);
+
+export const paramOption = (): Option =>
+  new Option("-p, --param <name=value>", "set a param; a list or an object is written as JSON").argParser(repeated);
+
+export const dateOption = (): Option =>
+  new Option("--date <day>", "process the interval of this day or moment, such as 2026-01-31 or 2026-01-31T06:00");
+
+export function matching(pattern: RegExp, remedy: string): (text: string) => string {
+  return (text) => {
+    if (!pattern.test(text)) throw new InvalidArgumentError(remedy);
+    return text;
+  };
+}
+
+/** Each example is what it does, and the words after the program's name. */
+export function withExamples(command: Command, examples: Record<string, string>): Command {
+  const entries = Object.entries(examples).map(([what, words]) => `  # ${what}\n  ${PROGRAM} ${words}`);
+  return command.addHelpText("after", `\nExamples:\n${entries.join("\n\n")}`);
+}
+
+/** Makes an action of a function that gives the exit code. */
+export function exiting<Given extends unknown[]>(action: (...given: Given) => Promise<number>) {
+  return async (...given: Given): Promise<void> => {
+    process.exitCode = await action(...given);
+  };
+}

@@ -1,0 +1,44 @@
+// Colour, and text that is safe to show. Both depend on whether a person is looking.
+import { styleText } from "node:util";
+import type { TaskPhase } from "../../crds/schema/run-status.ts";
+
+export type Style = "green" | "red" | "yellow" | "cyan" | "dim" | "bold";
+
+export const LOOKS: Record<TaskPhase | "Invalid", [mark: string, Style]> = {
+  Pending: ["·", "dim"],
+  Running: ["▸", "cyan"],
+  Waiting: ["…", "yellow"],
+  Retrying: ["↻", "yellow"],
+  Succeeded: ["✓", "green"],
+  Failed: ["✗", "red"],
+  UpstreamFailed: ["✗", "dim"],
+  Skipped: ["-", "dim"],
+  Cancelled: ["■", "yellow"],
+  Invalid: ["!", "red"],
+};
+
+export const isTerminal = (stream: NodeJS.WriteStream): boolean => stream.isTTY && process.env.TERM !== "dumb";
+
+const hasColour = (stream: NodeJS.WriteStream): boolean => stream.isTTY && stream.hasColors();
+
+export const styled = (stream: NodeJS.WriteStream, style: Style, text: string): string =>
+  hasColour(stream) ? styleText(style, text, { validateStream: false }) : text;
+
+/** A colour, or a character that would move the cursor, set a title, reach the clipboard or turn the text round. */
+const CONTROL = /(\p{Cc}\[[\d;]*m)|[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu;
+
+/** What tasks print and what their data holds ends up here. Only colours are let through, and only where they show. */
+export function printable(stream: NodeJS.WriteStream, text: string): string {
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  let isColoured = false;
+  const shown = text.replaceAll(CONTROL, (found, colour) => {
+    if (!colour?.startsWith("\x1b")) return escaped(found) + found.slice(1);
+    isColoured = hasColour(stream);
+    return isColoured ? colour : "";
+  });
+  return isColoured ? `${shown}\x1b[0m` : shown;
+}
+
+export function print(stream: NodeJS.WriteStream, lines: readonly string[]): void {
+  if (lines.length > 0) stream.write(`${printable(stream, lines.join("\n"))}\n`);
+}

@@ -1,0 +1,53 @@
+// A Pipeline as one row of a list.
+import type { Pipeline } from "../../crds/schema/pipeline.ts";
+import type { PipelineStatus } from "../../crds/schema/pipeline-status.ts";
+
+export interface PipelineRow extends Pick<PipelineStatus, "phase" | "message" | "progress" | "nextRun" | "recentRuns"> {
+  namespace: string;
+  name: string;
+  description?: string;
+  /** When it runs, in a few words. */
+  schedule: string;
+  isPaused: boolean;
+  lastSuccess?: string;
+  alerts: string[];
+  /** Whether it failed, is invalid, has an alert firing or awaits a person. */
+  needsYou: boolean;
+}
+
+function scheduleOf({ spec: { schedule } }: Pipeline): string {
+  if (!schedule) return "on apply";
+  const { cron, every, timeZone, assets } = schedule;
+  const names = [...(assets?.all ?? []), ...(assets?.any ?? [])];
+  const parts = [cron && `${cron}${timeZone ? ` (${timeZone})` : ""}`, every && `every ${every}`];
+  return [...parts, assets && `on ${names.join(", ")}`].filter(Boolean).join(", ") || "manual";
+}
+
+export function rowOf(pipeline: Pipeline): PipelineRow {
+  const { metadata, spec, status = {} } = pipeline;
+  const { phase, reason, progress, nextRun, recentRuns, alerts = [] } = status;
+  return {
+    namespace: metadata.namespace,
+    name: metadata.name,
+    description: spec.description,
+    schedule: scheduleOf(pipeline),
+    isPaused: spec.paused === true,
+    phase,
+    message: status.conditions ? status.message : "the operator has not seen it yet",
+    progress,
+    nextRun,
+    recentRuns,
+    lastSuccess: status.lastSuccess?.finishedAt,
+    alerts: alerts.map(({ name, message }) => `${name}: ${message}`),
+    needsYou: phase === "Failed" || phase === "Invalid" || alerts.length > 0 || reason === "AwaitingApproval",
+  };
+}
+
+const isBroken = ({ phase }: PipelineRow): boolean => phase === "Failed" || phase === "Invalid";
+const urgency = (row: PipelineRow): number => Number(isBroken(row)) + Number(row.needsYou);
+
+/** The rest stay in the order of their names, so that a list does not shuffle as runs come and go. */
+export const failuresFirst = (rows: readonly PipelineRow[]): PipelineRow[] =>
+  rows.toSorted(
+    (a, b) => urgency(b) - urgency(a) || (`${a.namespace} ${a.name}` < `${b.namespace} ${b.name}` ? -1 : 1),
+  );
