@@ -89,4 +89,21 @@ bench-connectors: build ## Memory: each connector on ten times the rows
 	$(OFFLINE) node test/bench/connectors.ts $(SYSTEMS)
 
 clean: ## Remove what the targets made
-	rm -rf dist .reports examples/*/out examples/*/.leat
+	rm -rf dist .reports .release examples/*/out examples/*/.leat
+
+# A release goes to REPOSITORY, a registry and a path in it. docs/contributing.md has the steps.
+.PHONY: release-check release-pack release-publish
+
+release-check: $(INSTALLED) ## Check that TAG, package.json and the chart give one version
+	node scripts/release.ts check "$(TAG)"
+
+release-pack: release-check ## Pack the chart, with its image in REPOSITORY, and the npm package into .release/
+	rm -rf .release && mkdir .release
+	$(CLUSTER) clients -- node scripts/release.ts chart "$(REPOSITORY)" .release/chart
+	npm pack --loglevel=error --pack-destination=.release
+
+# The npm package goes last, as it alone cannot be published twice.
+release-publish: release-pack ## Publish the image for amd64 and arm64, the chart and the npm package
+	docker buildx build --platform=linux/amd64,linux/arm64 --tag="$(REPOSITORY)/leat:$(TAG:v%=%)" --push .
+	$(CLUSTER) clients -- helm push .release/chart/leat-$(TAG:v%=%).tgz "oci://$(REPOSITORY)/charts"
+	npm publish ./.release/leat-$(TAG:v%=%).tgz

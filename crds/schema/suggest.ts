@@ -1,6 +1,6 @@
 import { distance } from "fastest-levenshtein";
 
-const fold = (name: string): string => name.toLowerCase().replaceAll(/[-_ ]/g, "");
+const fold = (name: string): string => name.normalize("NFKC").toLowerCase().replaceAll(/[-_ ]/g, "");
 
 /** The known name that an unknown one is likely to be a slip for. */
 export function nearest(unknown: string, known: Iterable<string>): string | undefined {

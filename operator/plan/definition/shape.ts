@@ -1,6 +1,5 @@
 // Checks a value against a zod schema, and words the faults for a person.
 import * as z from "zod";
-import type { Json } from "../../../crds/schema/fields.ts";
 import { suggest } from "../../../crds/schema/suggest.ts";
 import { asText, preview } from "../canonical.ts";
 import type { Path, Problem } from "../problem.ts";
@@ -49,7 +48,7 @@ function wording(issue: z.core.$ZodIssue, schema: z.ZodType | undefined): string
     }
     case "invalid_value":
       if (issue.input === undefined) return `is required; choose from ${issue.values.join(", ")}`;
-      return `${preview(issue.input)} is not allowed; ${hintAt(asText(issue.input as Json), issue.values.map(String))}`;
+      return `${preview(issue.input)} is not allowed; ${hintAt(asText(issue.input), issue.values.map(String))}`;
     case "invalid_union":
       return (
         issue.errors.flat().find(({ code }) => code === "invalid_format")?.message ??
