@@ -1,4 +1,4 @@
-# yaml-language-server: $schema=../../crds/leat.schema.json
+# yaml-language-server: $schema=../../crds/editor/leat.schema.json
 apiVersion: leat.dev/v1alpha1
 kind: PipelineTest
 metadata:

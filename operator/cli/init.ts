@@ -22,10 +22,10 @@ export function init(folder: string, root: URL): void {
     const text = readFileSync(join(starter, name), "utf8")
       // Quoted, in case YAML would read the name as a number or a boolean.
       .replaceAll(/^( {2}(?:name|pipeline):) starter$/gm, `$1 "${nameFor(folder)}"`)
-      .replace(`../../crds/${SCHEMA}`, SCHEMA);
+      .replace(`../../crds/editor/${SCHEMA}`, SCHEMA);
     writeFileSync(join(folder, name), text);
   }
-  cpSync(new URL(`crds/${SCHEMA}`, root), join(folder, SCHEMA), { force: false });
+  cpSync(new URL(`crds/editor/${SCHEMA}`, root), join(folder, SCHEMA), { force: false });
   const there = resolve(folder) === resolve() ? "" : `cd ${JSON.stringify(folder).replace(/^"([\w./-]+)"$/, "$1")} && `;
   console.log(`wrote ${[...names, SCHEMA].join(", ")}\nnext: ${there}${PROGRAM} run pipeline.yaml`);
 }

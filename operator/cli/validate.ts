@@ -5,6 +5,7 @@ import { planBackfill } from "../plan/backfill.ts";
 import { resolveParams } from "../plan/definition/params.ts";
 import { NOWHERE, type World } from "../plan/world.ts";
 import { formatProblem, hasErrors, type Manifests, readManifests } from "./manifests.ts";
+import { type Format, printAs } from "./output.ts";
 import { EXIT, UsageError } from "./usage.ts";
 import type { Located } from "./yaml.ts";
 
@@ -32,15 +33,15 @@ function* refusals({ pipelines, runs, backfills }: Manifests): Iterable<Located>
   }
 }
 
-export function validate(files: string[], { output }: { output?: "json" }): number {
+export function validate(files: string[], { output }: { output?: Format }): number {
   const manifests = readManifests(files, false);
   const { count } = manifests;
   const problems = [...manifests.problems, ...refusals(manifests)];
   const isValid = !hasErrors({ problems });
   if (isValid && count === 0)
     throw new UsageError(`${files.join(", ")}: found no Pipeline or other resource of Leat's`);
-  if (output === "json") {
-    console.log(JSON.stringify({ valid: isValid, problems }, null, 2));
+  if (output) {
+    printAs(output, { valid: isValid, problems });
   } else {
     for (const problem of problems) console.error(formatProblem(problem));
     if (isValid) console.log(`${count} ${count === 1 ? "resource is" : "resources are"} valid`);

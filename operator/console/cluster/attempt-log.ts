@@ -26,7 +26,12 @@ async function podOf({ api }: Client, run: PipelineRun, address: LogAddress): Pr
   return items.toSorted((a, b) => a.metadata.creationTimestamp.localeCompare(b.metadata.creationTimestamp)).at(-1);
 }
 
-async function* withoutPod(client: Client, run: PipelineRun, address: LogAddress, options: LogOptions) {
+async function* withoutPod(
+  client: Client,
+  run: PipelineRun,
+  address: LogAddress,
+  options: LogOptions,
+): AsyncGenerator<LogPart, void, void> {
   const attempt = attemptAt(run, address);
   if (attempt && !attempt.startedAt && attempt.reason !== "Lost" && attempt.checks === undefined)
     return yield { note: `it never started: ${attempt.message}` };
