@@ -409,5 +409,47 @@ spec:
                       type: string
                       format: date-time
                       description: When it failed.
+              conditions:
+                type: array
+                x-kubernetes-list-type: map
+                x-kubernetes-list-map-keys:
+                - type
+                description: The standard conditions.
+                items:
+                  type: object
+                  required:
+                  - type
+                  - status
+                  - reason
+                  - message
+                  - observedGeneration
+                  - lastTransitionTime
+                  properties:
+                    type:
+                      type: string
+                      enum:
+                      - Ready
+                      - Reconciling
+                      - Stalled
+                      description: "Ready: it succeeded. Reconciling: work is under way. Stalled: it needs you."
+                    status:
+                      type: string
+                      enum:
+                      - "True"
+                      - "False"
+                      description: Whether the condition holds.
+                    reason:
+                      type: string
+                      description: Why, as one word.
+                    message:
+                      type: string
+                      description: Why, for a person.
+                    observedGeneration:
+                      type: integer
+                      description: The generation that this was judged for.
+                    lastTransitionTime:
+                      type: string
+                      format: date-time
+                      description: When status last changed.
             default:
               observedGeneration: -1

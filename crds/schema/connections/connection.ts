@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { duration, objectName, timestamp } from "../fields.ts";
-import type { Stored } from "../resource.ts";
+import { type Stored, summaryFields } from "../resource.ts";
 import { suggest } from "../suggest.ts";
 import { httpFaults, RateLimit } from "./http.ts";
 import { CONNECTION_TYPES, type ConnectionType, typeOptions } from "./types.ts";
@@ -72,6 +72,7 @@ export const ConnectionStatus = z
     openUntil: timestamp.describe("When the cool-down ends.").optional(),
     lastSuccess: timestamp.describe("When an attempt that uses it last succeeded.").optional(),
     failures: z.array(Failure).describe("The latest failures since then.").optional(),
+    conditions: summaryFields.conditions,
   })
   .describe("The state of the circuit breaker.");
 export type ConnectionStatus = z.infer<typeof ConnectionStatus>;

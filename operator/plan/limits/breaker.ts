@@ -1,4 +1,5 @@
 import { type Connection, ConnectionSpec, type ConnectionStatus } from "../../../crds/schema/connections/connection.ts";
+import { conditions, type Health } from "../conditions.ts";
 import { checkShape } from "../definition/shape.ts";
 import { describeErrors } from "../problem.ts";
 import { type Clock, deadline, stamp } from "../time.ts";
@@ -8,7 +9,7 @@ const DEFAULT_COOL_DOWN = "1m";
 const byTime = (a: { at: string }, b: { at: string }): number => Date.parse(a.at) - Date.parse(b.at);
 
 /** Outcomes are merged into the status as a set, so seeing one twice, late or out of order changes nothing. */
-export function planConnection(
+function stateOf(
   { metadata, spec, status = {} }: Connection,
   outcomes: readonly Outcome[],
   clock: Clock,
@@ -38,4 +39,15 @@ export function planConnection(
   return clock.reached(until)
     ? { ...seen, state: "HalfOpen", message: `${cause}; one trial is let through` }
     : { ...seen, state: "Open", openUntil: stamp(until), message: `${cause}; the next trial is at ${stamp(until)}` };
+}
+
+/** An open breaker is the other system's trouble, and must not hold up a GitOps sync. */
+export function planConnection(connection: Connection, outcomes: readonly Outcome[], clock: Clock): ConnectionStatus {
+  const status = stateOf(connection, outcomes, clock);
+  const health: Health =
+    status.state === "Invalid"
+      ? { state: "Stalled", reason: "InvalidSpec", message: status.message ?? "" }
+      : { state: "Ready", reason: "Valid", message: "the spec is valid" };
+  const { metadata, status: before } = connection;
+  return { ...status, conditions: conditions(health, metadata.generation ?? 1, before?.conditions, clock.stamp) };
 }
