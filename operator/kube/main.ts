@@ -7,7 +7,9 @@ import { httpApi } from "./client/api.ts";
 import { Transport } from "./client/transport.ts";
 import { Election } from "./controller/leader.ts";
 import { serveHealth } from "./health-server.ts";
-import { createMetrics } from "./metrics.ts";
+import { createMetrics, DEFAULT_MAX_TASKS } from "./metrics.ts";
+import type { LineageOptions } from "./monitoring/lineage.ts";
+import { endpointOf, LineageSender } from "./monitoring/lineage-sender.ts";
 import { Operator } from "./operator.ts";
 
 interface Flags {
@@ -21,10 +23,18 @@ interface Flags {
   identity: string;
   port: string;
   logLevel: string;
+  metricsMaxTasks: number;
+  openlineageUrl?: string;
+  openlineageNamespace: string;
 }
 
 function positive(text: string): number {
   if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("Give a whole number above 0.");
+  return Number(text);
+}
+
+function count(text: string): number {
+  if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
   return Number(text);
 }
 
@@ -42,6 +52,14 @@ const flags = new Command("leat-operator")
   .option("--identity <name>", "this replica's name in the Lease", `${hostname()}-${process.pid}`)
   .option("--port <number>", "for /healthz, /readyz and /metrics", "8080")
   .addOption(new Option("--log-level <level>").choices(["debug", "info", "warn", "error"]).default("info"))
+  .option(
+    "--metrics-max-tasks <number>",
+    "how many of a Pipeline's tasks get series of their own",
+    count,
+    DEFAULT_MAX_TASKS,
+  )
+  .option("--openlineage-url <url>", "where to post OpenLineage events, with $OPENLINEAGE_API_KEY if that is set")
+  .option("--openlineage-namespace <name>", "OpenLineage's namespace for the jobs", "leat")
   .parse()
   .opts<Flags>();
 
@@ -51,7 +69,7 @@ const log = pino({
   timestamp: pino.stdTimeFunctions.isoTime,
   formatters: { level: (level) => ({ level }) },
 });
-const metrics = createMetrics();
+const metrics = createMetrics(flags.metricsMaxTasks);
 const config = new KubeConfig();
 config.loadFromDefault();
 const api = httpApi(new Transport(config, (method, code) => metrics.requests.inc({ method, code })));
@@ -60,10 +78,20 @@ const runner = {
   pullPolicy: flags.runnerPullPolicy,
   pullSecrets: flags.runnerPullSecret ?? [],
 };
-const { namespace, maxActiveTasks } = flags;
+
+function lineageOptions(url: string): LineageOptions {
+  const endpoint = endpointOf(url, process.env.OPENLINEAGE_API_KEY);
+  if ("url" in endpoint)
+    return { sender: new LineageSender(endpoint, log, metrics), namespace: flags.openlineageNamespace };
+  log.fatal(endpoint.fault);
+  process.exit(2);
+}
+
+const { namespace, maxActiveTasks, openlineageUrl } = flags;
+const lineage = openlineageUrl ? lineageOptions(openlineageUrl) : undefined;
 const election = new Election(api, { namespace: flags.leaseNamespace, name: flags.lease }, flags.identity, log);
-const operator = new Operator({ api: election.fenced(), log, metrics, runner, namespace, maxActiveTasks });
-serveHealth(Number(flags.port), operator, metrics);
+const operator = new Operator({ api: election.fenced(), log, metrics, runner, namespace, maxActiveTasks, lineage });
+serveHealth(Number(flags.port), operator, ({ message }) => log.warn({ error: message }, "a scrape was cut short"));
 
 const shutdown = new AbortController();
 for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => shutdown.abort());

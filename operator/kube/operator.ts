@@ -7,6 +7,9 @@ import type { Watch } from "./controller/reflector.ts";
 import type { RunnerImage } from "./jobs/manifest.ts";
 import { Workloads } from "./jobs/workloads.ts";
 import type { Metrics } from "./metrics.ts";
+import { exposeResources } from "./monitoring/families.ts";
+import { Lineage, type LineageOptions } from "./monitoring/lineage.ts";
+import { subjectOf } from "./monitoring/subject.ts";
 import type { Controller, Wake } from "./readers.ts";
 import { reconcileAsset, reconcileBackfill, reconcileConnection, reconcilePool } from "./reconcilers/others.ts";
 import { PipelineReconciler } from "./reconcilers/pipeline.ts";
@@ -32,11 +35,13 @@ interface Options {
   maxActiveTasks: number;
   /** All namespaces if absent. */
   namespace?: string;
+  lineage?: LineageOptions;
 }
 
 export class Operator {
   readonly #options: Options;
   readonly #reporter: Reporter;
+  readonly #resources: Resources;
   readonly #caches: (Resources | Workloads)[];
   readonly #queues: Record<Controller, WorkQueue>;
   #watches: Watch[] = [];
@@ -45,16 +50,25 @@ export class Operator {
   constructor(options: Options) {
     const { api, log, metrics, runner, maxActiveTasks } = options;
     this.#options = options;
-    this.#reporter = new Reporter(api, log, metrics);
     const wake: Wake = (controller, key) => this.#queues[controller].add(key);
     const resources = new Resources(wake, maxActiveTasks);
     const workloads = new Workloads((key) => wake("run", key));
+    const lineage = options.lineage && new Lineage(options.lineage, resources, log);
+    this.#reporter = new Reporter(api, log, metrics, { lineage });
+    this.#resources = resources;
     this.#caches = [resources, workloads];
     const context = { api, resources, workloads, reporter: this.#reporter, runner, now: Date.now };
     const [pipelines, runs] = [new PipelineReconciler(context), new RunReconciler(context)];
     this.#queues = {
-      pipeline: this.#queue("pipeline", (key) => pipelines.reconcile(key)),
-      run: this.#queue("run", (key) => runs.reconcile(key)),
+      pipeline: this.#queue("pipeline", (key) => pipelines.reconcile(key).finally(() => this.#forgetIfGone(key))),
+      run: this.#queue("run", (key) => {
+        lineage?.notice(key);
+        const run = resources.runs.get(key);
+        // A run may change once more after its Pipeline has gone.
+        return runs
+          .reconcile(key)
+          .finally(() => run && this.#forgetIfGone(`${run.metadata.namespace}/${run.spec.pipeline}`));
+      }),
       backfill: this.#queue("backfill", (key) => reconcileBackfill(key, context)),
       asset: this.#queue("asset", (key) => reconcileAsset(key, context)),
       pool: this.#queue("pool", (key) => reconcilePool(key, context)),
@@ -78,9 +92,12 @@ export class Operator {
     return this.#watches.length === 0 || this.#isSynced;
   }
 
-  updateGauges(): void {
-    for (const [controller, queue] of Object.entries(this.#queues))
-      this.#options.metrics.queueDepth.set({ controller }, queue.depth);
+  /** Every metric, in pieces. A standby watches nothing, and so has only its own. */
+  async *scrape(): AsyncGenerator<string> {
+    const { queueDepth, registry, tallies } = this.#options.metrics;
+    for (const [controller, queue] of Object.entries(this.#queues)) queueDepth.set({ controller }, queue.depth);
+    yield await registry.metrics();
+    if (this.#isSynced) yield* exposeResources(this.#resources, tallies);
   }
 
   /** Reconciles until `signal`, then finishes the passes under way. */
@@ -106,8 +123,13 @@ export class Operator {
     await this.#reporter.flush();
   }
 
+  #forgetIfGone(pipeline: string): void {
+    if (!this.#resources.pipelines.get(pipeline)) this.#options.metrics.tallies.forget(pipeline);
+  }
+
   #queue(controller: Controller, reconcile: QueueOptions["reconcile"]): WorkQueue {
     const { log, metrics } = this.#options;
+    for (const result of ["ok", "conflict", "error"]) metrics.reconciles.zero({ controller, result });
     return new WorkQueue({
       workers: WORKERS[controller],
       reconcile: async (key) => {
@@ -120,7 +142,8 @@ export class Operator {
           // Someone else wrote or deleted the object first, and the watch is about to say so.
           const isRace = hasCode(error, 404, 409);
           done({ result: isRace ? "conflict" : "error" });
-          log[isRace ? "debug" : "error"]({ controller, key, err: error }, "pass failed; retrying");
+          const subject = subjectOf(controller, key, this.#resources);
+          log[isRace ? "debug" : "error"]({ controller, ...subject, err: error }, "pass failed; retrying");
           throw error;
         }
       },

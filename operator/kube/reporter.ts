@@ -1,26 +1,30 @@
-// Tells what happened, as logs, Kubernetes Events and metrics. Nothing here can fail or delay a pass.
+// Tells what happened, as logs, Kubernetes Events, metrics and lineage. Nothing here can fail or delay a pass.
 import type { Logger } from "pino";
 import type { Backfill, BackfillStatus } from "../../crds/schema/backfill.ts";
 import type { Connection, ConnectionStatus } from "../../crds/schema/connections/connection.ts";
 import type { Pipeline } from "../../crds/schema/pipeline.ts";
 import type { PipelineStatus } from "../../crds/schema/pipeline-status.ts";
 import type { PipelineRun } from "../../crds/schema/run.ts";
-import type { RunStatus } from "../../crds/schema/run-status.ts";
+import type { RunStatus, TaskStatus } from "../../crds/schema/run-status.ts";
 import { canonicalJson } from "../plan/canonical.ts";
 import type { Compiled } from "../plan/definition/compile.ts";
-import { hasEnded } from "../plan/phases.ts";
 import { describeErrors, describeProblem } from "../plan/problem.ts";
-import { type Change, changesBetween } from "../plan/run/changes.ts";
+import { changesBetween } from "../plan/run/changes.ts";
+import { endingsBetween } from "../plan/run/endings.ts";
+import { oneLine } from "../plan/run/summary.ts";
+import { stamp } from "../plan/time.ts";
 import type { Api } from "./client/api.ts";
 import { BACKFILLS, CONNECTIONS, EVENTS, type Kind, type KubeObject, PIPELINES, RUNS } from "./client/kinds.ts";
 import type { Metrics } from "./metrics.ts";
+import type { Lineage } from "./monitoring/lineage.ts";
+import { hasRunEnded } from "./monitoring/tallies.ts";
 
 /** Events beyond these are dropped. The status and the log have all that they would say. */
 const MAX_EVENTS_IN_FLIGHT = 50;
 const MAX_EVENT_MESSAGE = 1000;
 
 /** The waits that a Pipeline asks for. Any other is a trouble. */
-const ORDINARY_WAITS: readonly unknown[] = [
+export const ORDINARY_WAITS: readonly unknown[] = [
   undefined,
   "NotYet",
   "AwaitingApproval",
@@ -30,6 +34,7 @@ const ORDINARY_WAITS: readonly unknown[] = [
 ];
 
 type EventType = "Normal" | "Warning";
+type About = { run?: string; task?: string };
 
 function added<T>(before: readonly T[] = [], after: readonly T[] = [], idOf: (entry: T) => string): T[] {
   const known = new Set(before.map(idOf));
@@ -40,18 +45,24 @@ export class Reporter {
   readonly #api: Api;
   readonly #log: Logger;
   readonly #metrics: Metrics;
+  readonly #lineage?: Lineage;
+  readonly #now: () => number;
   readonly #inFlight = new Set<Promise<unknown>>();
 
-  constructor(api: Api, log: Logger, metrics: Metrics) {
+  constructor(api: Api, log: Logger, metrics: Metrics, more: { lineage?: Lineage; now?: () => number } = {}) {
     this.#api = api;
     this.#log = log;
     this.#metrics = metrics;
+    this.#lineage = more.lineage;
+    this.#now = more.now ?? Date.now;
   }
 
   /** As in the next methods, the object still has the status from before. */
-  pipelineChanged(pipeline: Pipeline, status: PipelineStatus, { spec, problems }: Compiled): void {
+  pipelineChanged(pipeline: Pipeline, status: PipelineStatus, { spec, problems, workflow }: Compiled): void {
     const { status: before = {} } = pipeline;
-    const warn = (reason: string, message: string): void => this.#aboutPipeline(pipeline, "Warning", reason, message);
+    const tally = this.#metrics.tallies.declare(pipeline.metadata, workflow?.spec);
+    const warn = (reason: string, message: string, about?: About): void =>
+      this.#aboutPipeline(pipeline, "Warning", reason, message, about);
     const isEdited = status.observedGeneration !== before.observedGeneration;
     // An edit to another Pipeline, such as an instance's base, can make this one invalid too.
     if (status.phase === "Invalid" && (isEdited || before.phase !== "Invalid"))
@@ -62,8 +73,10 @@ export class Reporter {
     }
     for (const { name, message } of added(before.alerts, status.alerts, ({ name }) => name))
       warn("AlertFiring", `${name}: ${message}`);
-    for (const { run, task, at } of added(before.missedDeadlines, status.missedDeadlines, canonicalJson))
-      warn("MissedDeadline", `${task ? `the task ${task} of ` : ""}${run} had not ended by ${at}`);
+    for (const { run, task, at } of added(before.missedDeadlines, status.missedDeadlines, canonicalJson)) {
+      tally.missedDeadlines++;
+      warn("MissedDeadline", `${task ? `the task ${task} of ` : ""}${run} had not ended by ${at}`, { run, task });
+    }
     const skipped = (status.schedule?.skipped ?? 0) - (before.schedule?.skipped ?? 0);
     if (skipped > 0) warn("IntervalSkipped", `overlap passed over ${skipped}, as maxActiveRuns were active`);
   }
@@ -80,62 +93,61 @@ export class Reporter {
   }
 
   runCreated(pipeline: Pipeline, run: string): void {
-    this.#aboutPipeline(pipeline, "Normal", "RunCreated", `created the run ${run}`);
+    this.#aboutPipeline(pipeline, "Normal", "RunCreated", `created the run ${run}`, { run });
   }
 
-  runRefused(pipeline: Pipeline, run: string, error: Error): void {
-    this.#aboutPipeline(pipeline, "Warning", "RunNotCreated", `could not create the run ${run}: ${error.message}`);
+  runRefused(pipeline: Pipeline, run: string, { message }: Error): void {
+    this.#aboutPipeline(pipeline, "Warning", "RunNotCreated", `could not create the run ${run}: ${message}`, { run });
   }
 
   runChanged(run: PipelineRun, status: RunStatus): void {
-    const labels = { namespace: run.metadata.namespace, pipeline: run.spec.pipeline };
-    const log = this.#log.child({ ...labels, run: run.metadata.name });
-    const { phase, reason, message = "", startedAt, finishedAt } = status;
+    const { namespace, name } = run.metadata;
+    const log = this.#log.child({ namespace, pipeline: run.spec.pipeline, run: name });
+    const { phase, reason, message = "", startedAt } = status;
+    const now = stamp(this.#now());
+    const endings = endingsBetween(run.status, status, now);
+    this.#metrics.tallies.count(run, status, endings, now);
+    this.#lineage?.runChanged(run, status);
     if (startedAt && !run.status?.startedAt) {
       log.info("run started");
       this.#record(RUNS, run, "Normal", "RunStarted", `started ${status.tasks?.length} tasks`);
     }
-    for (const { name, outcome, message } of added(run.status?.actions, status.actions, ({ name }) => name))
+    for (const { name, outcome, message, by } of added(run.status?.actions, status.actions, ({ name }) => name)) {
+      log.info({ action: name, outcome, by }, message);
       this.#record(RUNS, run, outcome === "Applied" ? "Normal" : "Warning", `Action${outcome}`, `${name}: ${message}`);
-    for (const change of changesBetween(run.status, status)) this.#taskChanged(run, change, log);
-    if (!hasEnded(phase) || hasEnded(run.status?.phase)) return;
+    }
+    for (const {
+      task,
+      index,
+      attempt: { number, job, phase, reason },
+    } of endings)
+      log.info({ task, index, attempt: number, job, phase, reason }, "attempt ended");
+    for (const change of changesBetween(run.status, status))
+      if (change.kind === "task") this.#taskChanged(run, change.task, log);
+    if (!hasRunEnded(run.status, status)) return;
     log.info({ phase, reason }, `run ended: ${message}`);
     this.#record(RUNS, run, phase === "Failed" ? "Warning" : "Normal", `Run${phase}`, message);
-    this.#metrics.runs.inc({ ...labels, phase });
-    if (startedAt && finishedAt)
-      this.#metrics.runDuration.observe(labels, (Date.parse(finishedAt) - Date.parse(startedAt)) / 1000);
   }
 
   /** Resolves when the Events on their way have arrived. */
   async flush(): Promise<void> {
-    await Promise.all(this.#inFlight);
+    await Promise.all([...this.#inFlight, this.#lineage?.flush()]);
   }
 
-  #taskChanged(run: PipelineRun, change: Change, log: Logger): void {
-    const { name, phase, reason, message = "" } = change.task;
-    if (change.kind === "attemptEnded") {
-      const { attempt, index } = change;
-      log.info(
-        { task: name, index, attempt: attempt.number, job: attempt.job, phase: attempt.phase, reason: attempt.reason },
-        "attempt ended",
-      );
-      this.#metrics.attempts.inc({
-        namespace: run.metadata.namespace,
-        pipeline: run.spec.pipeline,
-        phase: attempt.phase,
-      });
-      return;
-    }
-    log.debug({ task: name, phase, reason }, "task changed");
+  #taskChanged(run: PipelineRun, task: TaskStatus, log: Logger): void {
+    const { name, phase, reason, message = "" } = task;
     const isTrouble =
       phase === "Failed" || phase === "Retrying" || (phase === "Waiting" && !ORDINARY_WAITS.includes(reason));
+    const fields = { task: name, attempt: task.attempts?.at(-1)?.number, phase, reason };
     if (reason === "AwaitingApproval") this.#record(RUNS, run, "Normal", reason, `${name}: ${message}`);
-    if (isTrouble) this.#record(RUNS, run, "Warning", `Task${phase}`, `${name}: ${reason}: ${message}`);
+    if (!isTrouble) return void log.debug(fields, "task changed");
+    log.warn(fields, `task in trouble: ${oneLine(task)}`);
+    this.#record(RUNS, run, "Warning", `Task${phase}`, `${name}: ${reason}: ${message}`);
   }
 
-  #aboutPipeline(pipeline: Pipeline, type: EventType, reason: string, message: string): void {
+  #aboutPipeline(pipeline: Pipeline, type: EventType, reason: string, message: string, about?: About): void {
     const { namespace, name } = pipeline.metadata;
-    this.#log[type === "Warning" ? "warn" : "info"]({ namespace, pipeline: name, reason }, message);
+    this.#log[type === "Warning" ? "warn" : "info"]({ namespace, pipeline: name, ...about, reason }, message);
     this.#record(PIPELINES, pipeline, type, reason, message);
   }
 
@@ -147,7 +159,7 @@ export class Reporter {
     message: string,
   ): void {
     if (this.#inFlight.size >= MAX_EVENTS_IN_FLIGHT) return;
-    const now = new Date().toISOString();
+    const now = new Date(this.#now()).toISOString();
     const sent = this.#api
       .create(EVENTS, {
         metadata: { namespace, generateName: `${name}-` },

@@ -78,9 +78,17 @@ export class Namespace {
   /**
    * `does` gives the result of an attempt, which comes after `takes`; without one the test ends the attempt by hand.
    * `loses` picks requests that fail after their status is saved. The object is planned again a second later.
+   * `saves` is told of each new status, with the object as it was before.
    */
-  constructor({ now = START, overall = 1000, does = () => undefined, takes = "1s", loses = () => false } = {}) {
-    Object.assign(this, { now: new Date(now).getTime(), overall, does, takes, loses });
+  constructor({
+    now = START,
+    overall = 1000,
+    does = () => undefined,
+    takes = "1s",
+    loses = () => false,
+    saves = () => {},
+  } = {}) {
+    Object.assign(this, { now: new Date(now).getTime(), overall, does, takes, loses, saves });
     this.#restart();
   }
 
@@ -216,7 +224,9 @@ export class Namespace {
 
   #save(object, planned) {
     const status = stored(STATUSES[object.kind], planned);
-    if (JSON.stringify(status) !== JSON.stringify(object.status)) this.#changed({ ...object, status });
+    if (JSON.stringify(status) === JSON.stringify(object.status)) return;
+    this.#changed({ ...object, status });
+    this.saves(object, status);
   }
 
   #worldFor(key) {
