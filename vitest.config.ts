@@ -5,7 +5,13 @@ const minutes = (count: number): number => count * 60_000;
 export default defineConfig({
   test: {
     projects: [
-      { test: { name: "unit", include: ["{crds,operator,runner}/**/*.test.ts"], testTimeout: minutes(1) } },
+      {
+        test: {
+          name: "unit",
+          include: ["{crds,operator,runner}/**/*.test.ts", "test/integrations/**/*.test.ts"],
+          testTimeout: minutes(1),
+        },
+      },
       {
         test: {
           name: "local",

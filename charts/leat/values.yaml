@@ -14,6 +14,10 @@ watchNamespace: ""
 # Set to false for a second release in the same cluster, or if you apply crds/ yourself.
 installCRDs: true
 
+# Install the ClusterRoles leat-view, leat-edit and leat-trigger. The first two extend Kubernetes' view, edit and admin.
+# Set to false for a second release in the same cluster.
+installUserRoles: true
+
 # How many task Pods may exist at once, over all runs.
 maxActiveTasks: 1000
 
@@ -22,6 +26,35 @@ replicas: 1
 
 # debug, info, warn or error.
 logLevel: info
+
+metrics:
+  # How many of a Pipeline's tasks get series of their own. The rest are counted together.
+  maxTasks: 50
+  # These two need the Prometheus Operator. labels are for its selectors, such as {release: kube-prometheus-stack}.
+  serviceMonitor:
+    enabled: false
+    labels: {}
+    interval: 30s
+  alerts:
+    enabled: false
+    labels: {}
+    # The names of alerts to leave out.
+    disabled: []
+    # The job label of the operator's series. Default: the Service's name, which the ServiceMonitor gives them.
+    job: ""
+  # A ConfigMap, for Grafana's sidecar to find by its label.
+  dashboard:
+    enabled: false
+    labels: {grafana_dashboard: "1"}
+    annotations: {}
+
+openLineage:
+  # Where to post events, such as http://marquez.lineage:5000/api/v1/lineage. Empty sends none.
+  url: ""
+  # OpenLineage's namespace for the jobs. Give each cluster its own.
+  namespace: leat
+  # A bearer token in a Secret of the release's namespace, such as {name: lineage, key: token}.
+  apiKeySecret: {}
 
 resources:
   requests: {cpu: 50m, memory: 128Mi}

@@ -2,9 +2,10 @@ import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:f
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, onTestFinished, test } from "vitest";
+import { PODS } from "../../operator/kube/client/kinds.ts";
 import { installChart, kubectl, Namespace, operatorPods } from "../support/cluster.ts";
-import { output, start } from "../support/command.ts";
-import { pipeline } from "../support/manifests.ts";
+import { output, start, until } from "../support/command.ts";
+import { isRunning, pipeline, secret, stream, task } from "../support/manifests.ts";
 
 const hello = pipeline({ tasks: [{ name: "a", shell: "true" }] });
 const can = async (...words) =>
@@ -33,11 +34,19 @@ test("the operator serves health and metrics, and logs JSON with no errors", asy
     .trim()
     .split("\n")
     .map((line) => JSON.parse(line));
-  const own = lines.filter((line) => line.namespace === place.name || line.key?.startsWith(place.name));
+  const own = lines.filter((line) => line.namespace === place.name);
   expect(own).toContainEqual(
     expect.objectContaining({ pipeline: "demo", run: run.metadata.name, task: "a", attempt: 1, msg: "attempt ended" }),
   );
   expect(own.filter(({ level }) => level !== "info")).toEqual([]);
+
+  await place.kubectl(["delete", "pipeline/demo"]);
+  expect(
+    await until(
+      () => get("/metrics"),
+      (text) => !text.includes(place.name),
+    ),
+  ).toContain("leat_leader 1");
 
   // Six watches and every request share one connection to the API server.
   const sockets = await kubectl(["exec", "--namespace=leat", metadata.name, "--", "cat", "/proc/net/tcp"]);
@@ -53,9 +62,81 @@ test("the operator can read no Secret, edit no Pipeline and create no Pod", asyn
   expect(verdicts).toEqual([true, false, false, false, false]);
 });
 
+test("view reads, edit writes, and leat-trigger steers runs but changes no code", async () => {
+  const place = await namespace();
+  const asked = [
+    "list connections",
+    "create pipelineruns",
+    "patch backfills",
+    "patch pipelines",
+    "delete pipelineruns",
+    "update pipelineruns --subresource=status",
+  ];
+  async function allowed(role) {
+    await place.kubectl(["create", "rolebinding", role, `--clusterrole=${role}`, `--user=${role}`]);
+    const may = async (words) => (await place.try(["auth", "can-i", `--as=${role}`, ...words.split(" ")])).code === 0;
+    await until(() => may(asked[0]));
+    const verdicts = await Promise.all(asked.map(may));
+    return asked.filter((_, at) => verdicts[at]);
+  }
+  expect(await Promise.all(["view", "leat-trigger", "edit"].map(allowed))).toEqual(
+    [1, 3, 5].map((count) => asked.slice(0, count)),
+  );
+});
+
 test("a misspelt value is refused", async () => {
   const { code, stderr } = await start("helm", ["template", "charts/leat", "--set=replicaCount=2"]).ended;
   expect([code, stderr]).toEqual([1, expect.stringContaining("replicaCount")]);
+});
+
+/** A task that is an OpenLineage endpoint, until it hears that the Pipeline "other" has succeeded. */
+const ENDPOINT = `
+  const heard = [];
+  require("node:http").createServer(async (request, response) => {
+    const { eventType, job } = await require("node:stream/consumers").json(request);
+    if (job.name.includes(process.env.OTHER)) heard.push([eventType, job.namespace, request.headers.authorization].join());
+    response.end(() => {
+      if (heard.length < 4) return;
+      require("node:fs").writeFileSync(process.env.LEAT_OUTPUT, JSON.stringify({ heard }));
+      process.exit();
+    });
+  }).listen(8080);`;
+
+test("helm upgrade disturbs no run, and the new operator sends lineage with the key from its Secret", async () => {
+  const place = await namespace();
+  const env = [{ name: "OTHER", value: `${place.name}.other` }];
+  await place.submit(
+    pipeline({
+      tasks: [
+        { name: "listen", env, node: ENDPOINT },
+        { name: "next", dependsOn: ["listen"] },
+      ],
+    }),
+  );
+  const { metadata } = await place.runWhen(isRunning("listen"));
+  const [[pod], [before]] = [
+    await until(
+      () => place.list(PODS),
+      ([pod]) => pod.status.podIP,
+    ),
+    await operatorPods(),
+  ];
+
+  await kubectl(["apply", "--namespace=leat", "-f", "-"], stream([secret("lineage", { token: "s3cret" })]));
+  const url = `http://${pod.status.podIP}:8080/api/v1/lineage`;
+  const [after] = await installChart({
+    openLineage: { url, namespace: "test", apiKeySecret: { name: "lineage", key: "token" } },
+  });
+  expect(after.metadata.uid).not.toBe(before.metadata.uid);
+  await place.submit(pipeline({ tasks: [{ name: "a" }] }, "other"));
+
+  const run = await place.ended(metadata.name);
+  expect(run.status.phase).toBe("Succeeded");
+  expect(task(run, "listen")).toMatchObject({
+    attempts: [{ number: 1 }],
+    outputs: { heard: ["START", "START", "COMPLETE", "COMPLETE"].map((type) => `${type},test,Bearer s3cret`) },
+  });
+  expect((await place.list(PODS)).map(({ metadata }) => metadata.uid)).toEqual([pod.metadata.uid]);
 });
 
 test("with watchNamespace it serves that namespace, with rights in no other", async () => {

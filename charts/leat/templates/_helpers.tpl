@@ -22,3 +22,9 @@ name: {{ include "leat.name" . }}
 namespace: {{ .Release.Namespace }}
 labels: {{- include "leat.labels" . | nindent 2 }}
 {{- end }}
+
+{{- /* Takes the root, and values that have further labels and perhaps annotations. */}}
+{{- define "leat.metadataWith" -}}
+{{- $more := pick (last .) "labels" "annotations" }}
+{{- mergeOverwrite (include "leat.metadata" (first .) | fromYaml) $more | toYaml }}
+{{- end }}

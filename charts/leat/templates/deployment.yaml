@@ -46,9 +46,18 @@ spec:
             # The Pod's name, so that a restarted container takes its Lease back at once.
             - --identity=$(POD_NAME)
             - --log-level={{ .Values.logLevel }}
+            - --metrics-max-tasks={{ .Values.metrics.maxTasks | int64 }}
+            {{- if .Values.openLineage.url }}
+            - {{ print "--openlineage-url=" .Values.openLineage.url | quote }}
+            - {{ print "--openlineage-namespace=" .Values.openLineage.namespace | quote }}
+            {{- end }}
           env:
             - name: POD_NAME
               valueFrom: {fieldRef: {fieldPath: metadata.name}}
+            {{- with .Values.openLineage.apiKeySecret }}
+            - name: OPENLINEAGE_API_KEY
+              valueFrom: {secretKeyRef: {{ toJson . }}}
+            {{- end }}
           ports:
             - {name: http, containerPort: 8080}
           startupProbe:
