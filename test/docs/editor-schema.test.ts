@@ -15,7 +15,7 @@ function faults(document) {
   return errors.map(({ instancePath, keyword }) => `${instancePath} ${keyword}`);
 }
 
-test.each(globSync("examples/**/*.yaml"))("%s has no fault", (file) => {
+test.each(globSync("examples/**/*.yaml", { exclude: ["examples/gitops"] }))("%s has no fault", (file) => {
   expect(readYaml(file).documents.flatMap(({ value }) => faults(value))).toEqual([]);
 });
 

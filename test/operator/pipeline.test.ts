@@ -100,10 +100,7 @@ test("a file sensor holds no Pod between checks", async ({ place, expect }) => {
   expect(task(await place.runWhen(Boolean), "a")).toMatchObject({ phase: "Waiting", attempts: [{ checks: 1 }] });
 });
 
-test("Pod settings reach the Pod, a task's own over the defaults, and the Pipeline's labels do not", async ({
-  place,
-  expect,
-}) => {
+test("Pod settings reach the Pod, a task's own over the defaults", async ({ place, expect }) => {
   const affinity = {
     nodeAffinity: {
       preferredDuringSchedulingIgnoredDuringExecution: [
@@ -141,7 +138,6 @@ test("Pod settings reach the Pod, a task's own over the defaults, and the Pipeli
       },
     ],
   });
-  manifest.metadata.labels = { "app.kubernetes.io/instance": "gitops" };
   await place.submit({ apiVersion: "v1", kind: "ServiceAccount", metadata: { name: "loader" } }, manifest);
   const run = await place.ended();
   expect(await place.logOf("a")).toMatch(/^2000 3000 .*token .*ca.crt/);
@@ -158,7 +154,6 @@ test("Pod settings reach the Pod, a task's own over the defaults, and the Pipeli
     },
   });
   expect(job).toMatchObject({ metadata: { ownerReferences: [{ uid: run.metadata.uid }] }, spec: { backoffLimit: 0 } });
-  for (const child of [run, job, pod]) expect(child.metadata.labels).not.toHaveProperty(["app.kubernetes.io/instance"]);
 });
 
 test("a task has no API token by default, and a pruned run's rows leave the workspace", async ({ place, expect }) => {

@@ -1,0 +1,3 @@
+cron: "@daily"
+# Helm does not look inside a value.
+path: reports/{{ ds }}.csv
