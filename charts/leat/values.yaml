@@ -56,11 +56,26 @@ openLineage:
   # A bearer token in a Secret of the release's namespace, such as {name: lineage, key: token}.
   apiKeySecret: {}
 
+# The web page, in a Pod with no credentials: each viewer brings a Kubernetes token. Put TLS in front of it.
+web:
+  enabled: false
+  # The cluster's name on the page.
+  label: cluster
+  resources:
+    requests: {cpu: 10m, memory: 96Mi}
+    limits: {memory: 512Mi}
+
+# Refuse a run, a Backfill, an action or a cancel that does not name its true sender, so that a run's record can be trusted.
+verifyIdentity:
+  enabled: false
+  # Users who may write any name, such as the one that restores a backup.
+  exempt: []
+
 resources:
   requests: {cpu: 50m, memory: 128Mi}
   limits: {memory: 1Gi}
 
-# For the operator's Pod. Tasks have their own in the Pipeline.
+# For the operator's Pod and the web page's. Tasks have their own in the Pipeline.
 podLabels: {}
 podAnnotations: {}
 nodeSelector: {}
