@@ -219,3 +219,24 @@ test("a cancelled run cannot be cleared", () => {
     actions: [{ name: "spec.cancel" }, { message: "the run was cancelled; create a new run" }],
   });
 });
+
+test("a run does not go on from what an action has stopped, while that action waits for an Asset", () => {
+  const driver = new Driver({
+    tasks: [
+      shell("a", { updates: ["orders"] }),
+      shell("b"),
+      shell("c", { dependsOn: ["b"], triggerRule: "OneFailed" }),
+    ],
+  });
+  driver
+    .act({ clear: { tasks: ["b"] } })
+    .succeed("a")
+    .see("b", { state: "gone" });
+  expect(driver.phases()).toEqual({ a: "Succeeded", b: "Cancelled", c: "Pending" });
+});
+
+test("a cancel is recorded once, though the clock was set back since a clear", () => {
+  const driver = new Driver({ tasks: [shell("a")] }).fail("a").act({ clear: { failed: true } });
+  driver.now -= 60_000;
+  expect(driver.cancel().status.actions.map(({ name }) => name)).toEqual(["action-1", "spec.cancel"]);
+});

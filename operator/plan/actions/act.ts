@@ -41,13 +41,13 @@ const tasksOf = (status: RunStatus | undefined): Map<string, TaskStatus> =>
   new Map(status?.tasks?.map((task) => [task.name, task]));
 const listed = (names: Iterable<string>): string => [...names].slice(0, 20).join(", ");
 
-/** A clean-up or a stop under way is left to finish, and no update of an Asset is dropped. */
+/** A clean-up or a stop under way is left to finish. */
 function mustWait({ run: { status = {} }, workflow }: Scene, tasks: Tasks): boolean {
   if (hasEnded(status.phase)) return false;
   const isInFinally = [...tasks.values()].some(
     ({ name, startedAt }) => startedAt && workflow.nodes.get(name)?.isFinally,
   );
-  return isInFinally || status.stopping !== undefined || ![...tasks.values()].every(isPublished);
+  return isInFinally || status.stopping !== undefined;
 }
 
 /** Resets what is chosen and what follows it, and lets the run go on. */
@@ -60,7 +60,8 @@ function rework(chosen: Selection, everything: boolean, scene: Scene, status: Ru
   const seeds = selectByPhase(tasks, ["Cancelled"]);
   for (const [name, items] of chosen) add(seeds, name, items);
   const selection = withOneList(seeds, everything, workflow, tasks);
-  if (isBusy(selection, tasks)) return { stopping: selection };
+  // No update of an Asset is dropped. The run is held meanwhile, or it would go on from what this action has stopped.
+  if (isBusy(selection, tasks) || ![...tasks.values()].every(isPublished)) return { stopping: selection };
   for (const [name, items] of selection) tasks.set(name, cleared(tasks.get(name) as TaskStatus, items));
   const phase = status.phase === "Running" ? "Running" : "Pending";
   const resumedAt = status.startedAt && clock.stamp;

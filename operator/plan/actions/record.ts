@@ -2,7 +2,7 @@
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { RunStatus } from "../../../crds/schema/run-status.ts";
 import { isActive } from "../runs.ts";
-import type { Clock } from "../time.ts";
+import { type Clock, stamp } from "../time.ts";
 
 const KEPT_RECORDS = 200;
 
@@ -36,5 +36,12 @@ export function withCancelRecorded(run: PipelineRun, clock: Clock): PipelineRun 
   // A local run can be resumed, and then cancelled again.
   const since = Date.parse(status.resumedAt ?? "") || 0;
   if (status.actions?.some((done) => done.name === name && Date.parse(done.at) >= since)) return run;
-  return withEntry(run, { name, at: clock.stamp, outcome: "Applied", message, by: spec.cancelledBy });
+  // Under a clock that was set back, the entry would otherwise be added again on every pass.
+  return withEntry(run, {
+    name,
+    at: stamp(Math.max(clock.now, since)),
+    outcome: "Applied",
+    message,
+    by: spec.cancelledBy,
+  });
 }
