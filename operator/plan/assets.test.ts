@@ -1,7 +1,9 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
+import { cursorsOf } from "./assets.ts";
 import { shell } from "./testing/driver.ts";
 import { Namespace, succeeds } from "./testing/namespace.ts";
+import { NOWHERE } from "./world.ts";
 
 const manual = { manual: true };
 const consumer = (assets, more, options) =>
@@ -119,4 +121,9 @@ test("no asset event is lost or consumed twice, across pauses, outages and lost 
     }),
     { seed: 5, numRuns: 50 },
   );
+});
+
+test("a consumer keeps its place in an Asset that it does not see yet", () => {
+  const cursors = [{ name: "orders", uid: "uid-1", consumed: 3 }];
+  expect(cursorsOf("report", { any: ["orders"] }, cursors, 0, NOWHERE)).toEqual(cursors);
 });

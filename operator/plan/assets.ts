@@ -45,7 +45,8 @@ export function cursorsOf(
     const uid = asset?.metadata.uid;
     const known = before.find((cursor) => cursor.name === name);
     const { updates = 0, events = [] } = asset?.status ?? {};
-    if (known) return pastOwnEvents(pipeline, known.uid === uid ? known : { name, uid, consumed: 0 }, events);
+    // An Asset that seems absent may only not have been seen yet.
+    if (known) return pastOwnEvents(pipeline, !asset || known.uid === uid ? known : { name, uid, consumed: 0 }, events);
     return { name, uid, consumed: updates - events.filter(({ at }) => Date.parse(at) >= since).length };
   });
 }
