@@ -12,7 +12,7 @@ SERVERS := SERVICES=postgres,s3 node test/connectors/install.ts
 suite = vitest run --reporter=default --reporter=json --outputFile=.reports/$(1).json
 
 .PHONY: help build demo demo-cluster lint format generate test test-quick test-connectors test-cluster clean
-.PHONY: bench bench-chain bench-json bench-spill bench-loads bench-flat bench-postgres bench-connectors
+.PHONY: simulate bench bench-chain bench-json bench-spill bench-loads bench-flat bench-postgres bench-connectors
 
 help: ## List these targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 18
@@ -61,6 +61,9 @@ test-connectors: build ## Only the connectors, against their servers
 test-cluster: build ## Only the tests on a cluster
 	$(SERVERS)
 	$(CLUSTER) run -- vitest run --project cluster
+
+simulate: $(INSTALLED) ## The operator under simulated faults: SEEDS=n tries that many, SEED=n replays one
+	node test/simulation/main.ts $(if $(SEED),--seed $(SEED),$(if $(SEEDS),--seeds $(SEEDS))) $(if $(BUG),--bug $(BUG))
 
 bench: build ## Every benchmark
 	$(CLUSTER) run -- bash -c 'node test/bench/chain.ts && $(MEMORY)'

@@ -8,7 +8,7 @@ export default defineConfig({
       {
         test: {
           name: "unit",
-          include: ["{crds,operator,runner}/**/*.test.ts", "test/integrations/**/*.test.ts"],
+          include: ["{crds,operator,runner,test/simulation}/**/*.test.ts", "test/integrations/**/*.test.ts"],
           testTimeout: minutes(1),
         },
       },
@@ -23,7 +23,7 @@ export default defineConfig({
       {
         test: {
           name: "cluster",
-          include: ["test/{scenarios,operator}/**/*.test.ts"],
+          include: ["test/{scenarios,operator}/**/*.test.ts", "test/simulation/contract.test.ts"],
           env: { LEAT_TARGET: "cluster" },
           globalSetup: ["test/support/install-chart.ts"],
           testTimeout: minutes(4),
