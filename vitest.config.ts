@@ -15,7 +15,7 @@ export default defineConfig({
       {
         test: {
           name: "local",
-          include: ["test/{scenarios,local,docs}/**/*.test.ts"],
+          include: ["test/{scenarios,local,web,docs}/**/*.test.ts"],
           env: { LEAT_TARGET: "local" },
           testTimeout: minutes(2),
         },

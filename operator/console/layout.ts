@@ -1,4 +1,4 @@
-// Places an outline's boxes, left to right. Each open group is laid out by itself, and then counts as one large box.
+// Places an outline's boxes, in the direction of its flow. Each open group is laid out by itself, and then counts as one large box.
 import dagre from "@dagrejs/dagre";
 import type { Box, Outline } from "./outline.ts";
 
@@ -23,9 +23,20 @@ export interface Drawing {
   edges: { from: string; to: string; path: string; label?: Point & { text: string } }[];
 }
 
+export type Flow = "right" | "down";
+
+interface Options {
+  folded: ReadonlySet<string>;
+  flow: Flow;
+}
+
 /** No task can have this name. */
 export const FINALLY = "Finally";
-const [BOX_HEIGHT, HEADER, PADDING, CHARACTER] = [52, 34, 14, 7.6];
+const [BOX_HEIGHT, HEADER, PADDING, CHARACTER] = [46, 34, 14, 7.6];
+const SPACING = {
+  right: { rankdir: "LR", nodesep: 18, ranksep: 52 },
+  down: { rankdir: "TB", nodesep: 26, ranksep: 28 },
+} as const;
 /** Beyond this many boxes, the best ranking takes seconds. */
 const LARGE = 150;
 
@@ -63,10 +74,10 @@ function shifted({ boxes, routes }: Level, by: Point): Pick<Level, "boxes" | "ro
 const id = (name: string): string => `n ${name}`;
 
 /** Places the boxes of one level. A link to or from the inside of a box counts as that box's. */
-function arranged(sizes: ReadonlyMap<Box, { width: number; height: number }>, links: readonly Link[]) {
+function arranged(sizes: ReadonlyMap<Box, { width: number; height: number }>, links: readonly Link[], flow: Flow) {
   const isLarge = sizes.size > LARGE;
   const graph = new dagre.graphlib.Graph({ multigraph: true });
-  graph.setGraph({ rankdir: "LR", nodesep: 18, ranksep: 52, ranker: isLarge ? "tight-tree" : undefined });
+  graph.setGraph({ ...SPACING[flow], ranker: isLarge ? "tight-tree" : undefined });
   for (const [{ name }, size] of sizes) graph.setNode(id(name), size);
   const holders = new Map([...sizes.keys()].flatMap((box) => within([box]).map(({ name }) => [name, id(box.name)])));
   const own = links.flatMap((link, position) => {
@@ -87,14 +98,14 @@ function arranged(sizes: ReadonlyMap<Box, { width: number; height: number }>, li
   return { graph, routes };
 }
 
-function layOutLevel(boxes: readonly Box[], links: readonly Link[], folded: ReadonlySet<string>): Level {
-  const open = boxes.filter(({ name, inside }) => inside && !folded.has(name));
-  const insides = new Map(open.map((box) => [box, layOutLevel(box.inside ?? [], links, folded)]));
+function layOutLevel(boxes: readonly Box[], links: readonly Link[], options: Options): Level {
+  const open = boxes.filter(({ name, inside }) => inside && !options.folded.has(name));
+  const insides = new Map(open.map((box) => [box, layOutLevel(box.inside ?? [], links, options)]));
   const sizeOf = (box: Box, inside = insides.get(box)) => ({
     width: Math.max(widthOf(box), (inside?.width ?? 0) + 2 * PADDING),
     height: inside ? inside.height + HEADER + PADDING : BOX_HEIGHT,
   });
-  const { graph, routes } = arranged(new Map(boxes.map((box) => [box, sizeOf(box)])), links);
+  const { graph, routes } = arranged(new Map(boxes.map((box) => [box, sizeOf(box)])), links, options.flow);
   const { width = 0, height = 0 } = graph.graph();
   const level: Level = { width, height, boxes: [], routes };
   for (const box of boxes) {
@@ -108,13 +119,13 @@ function layOutLevel(boxes: readonly Box[], links: readonly Link[], folded: Read
   return level;
 }
 
-/** Leaves and reaches each point level. */
-function pathThrough([first, ...rest]: [Point, ...Point[]]): string {
+/** Leaves and reaches each point along the flow. */
+function pathThrough([first = { x: 0, y: 0 }, ...rest]: Point[], flow: Flow): string {
   const at = ({ x, y }: Point): string => `${Math.round(x)},${Math.round(y)}`;
   const curves = rest.map((point, position) => {
     const before = rest[position - 1] ?? first;
-    const x = (before.x + point.x) / 2;
-    return `C${at({ x, y: before.y })} ${at({ x, y: point.y })} ${at(point)}`;
+    const halfway = flow === "right" ? { x: (before.x + point.x) / 2 } : { y: (before.y + point.y) / 2 };
+    return `C${at({ ...before, ...halfway })} ${at({ ...point, ...halfway })} ${at(point)}`;
   });
   return `M${at(first)}${curves.join("")}`;
 }
@@ -130,15 +141,26 @@ function linksOf(top: readonly Box[], folded: ReadonlySet<string>): Link[] {
   return [...new Map(links.map((link) => [`${link.from} ${link.to}`, link])).values()];
 }
 
-export function layOut(outline: Outline, folded: ReadonlySet<string> = new Set()): Drawing {
+export function layOut(outline: Outline, { folded = new Set(), flow = "right" }: Partial<Options> = {}): Drawing {
   const top = topBoxes(outline);
-  const { routes, ...level } = layOutLevel(top, linksOf(top, folded), folded);
+  const { routes, ...level } = layOutLevel(top, linksOf(top, folded), { folded, flow });
   const placed = new Map(level.boxes.map((one) => [one.box.name, one]));
+  const portOf = ({ x, y, width, height }: Placed, side: 0 | 1): Point =>
+    flow === "right" ? { x: x + side * width, y: y + height / 2 } : { x: x + width / 2, y: y + side * height };
   const edges = routes.map(({ link: { from, to, label }, bends, middle }) => {
     const [source, target] = [placed.get(from), placed.get(to)] as [Placed, Placed];
-    const start = { x: source.x + source.width, y: source.y + source.height / 2 };
-    const path = pathThrough([start, ...bends, { x: target.x - 2, y: target.y + target.height / 2 }]);
+    const path = pathThrough([portOf(source, 1), ...bends, portOf(target, 0)], flow);
     return { from, to, path, label: label ? { ...middle, text: label } : undefined };
   });
   return { ...level, edges };
+}
+
+/** The flow in which the outline can be shown largest in a frame. Rightwards is what people expect, and wins a near tie. */
+export function bestFlow(outline: Outline, frame: { width: number; height: number }): Flow {
+  if (within(topBoxes(outline)).length > LARGE) return "right";
+  const scaleOf = (flow: Flow): number => {
+    const { width, height } = layOut(outline, { flow });
+    return Math.min(1, frame.width / width, frame.height / height);
+  };
+  return scaleOf("down") > 1.2 * scaleOf("right") ? "down" : "right";
 }

@@ -2,7 +2,7 @@
 import { randomBytes } from "node:crypto";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { KubeConfig } from "@kubernetes/client-node";
 import { type Api, httpApi } from "../../operator/kube/client/api.ts";
 import { JOBS, PIPELINES, PODS, RUNS } from "../../operator/kube/client/kinds.ts";
@@ -44,7 +44,8 @@ export async function installChart(values = {}, chart = "charts/leat") {
 }
 
 export function operatorPods(count = 1) {
-  const read = async () => (await api().list(PODS, { namespace: "leat" })).items;
+  const read = async () =>
+    (await api().list(PODS, { namespace: "leat", labelSelector: "app.kubernetes.io/name=leat" })).items;
   return until(
     read,
     (pods) => pods.length === count && pods.every(({ status }) => status.containerStatuses?.[0].ready),
@@ -69,6 +70,15 @@ export class Namespace {
   /** As `kubectl`, but gives the exit code and both outputs rather than throwing. */
   try(args, input) {
     return start("kubectl", [`--namespace=${this.name}`, ...args], { input }).ended;
+  }
+
+  /** The built command, in this namespace. */
+  startLeat(...args) {
+    return start(resolve("dist/leat.js"), [...args, "-n", this.name]);
+  }
+
+  leat(...args) {
+    return this.startLeat(...args).ended;
   }
 
   async list(kind, labelSelector) {

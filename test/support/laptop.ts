@@ -17,9 +17,13 @@ export class Laptop {
   }
 
   /** Node cannot open a terminal, and Python can. */
-  startOnTerminal(args) {
+  startOnTerminal(args, options) {
     const script = "import os, pty, sys; sys.exit(os.waitstatus_to_exitcode(pty.spawn(sys.argv[1:])))";
-    this.process = start("python3", ["-c", script, LEAT, ...args], { cwd: this.folder, isInteractive: true });
+    this.process = start("python3", ["-c", script, LEAT, ...args], {
+      cwd: this.folder,
+      isInteractive: true,
+      ...options,
+    });
     return this.process;
   }
 

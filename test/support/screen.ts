@@ -3,7 +3,7 @@ export function screenAfter(output) {
   const lines = [""];
   let [row, column] = [0, 0];
   // biome-ignore lint/suspicious/noControlCharactersInRegex: escape sequences are what is being read
-  for (const [token, count, command] of output.matchAll(/\x1b\[([\d;]*)(\w)|./gs)) {
+  for (const [token, count, command] of output.matchAll(/\x1b\[([\d;?]*)(\w)|./gs)) {
     if (command === "A") row -= Number(count);
     else if (command === "J") lines.splice(row, lines.length, lines[row].slice(0, column));
     else if (token === "\r") column = 0;

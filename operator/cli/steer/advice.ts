@@ -35,7 +35,10 @@ export function adviceLines(run: PipelineRun, view: RunView, flags: SiteFlags, p
   const hasFailed = failures.length > 0 || phase === "Failed";
   const canClear = hasFailed && !isCancelled && view.startedAt;
   const rerun = flags.local
-    ? (hasFailed || isCancelled) && ["run what is left", `leat run FILE --run ${name} --resume`]
+    ? (hasFailed || isCancelled || view.reason === "Abandoned") && [
+        "run what is left",
+        `leat run FILE --run ${name} --resume`,
+      ]
     : canClear
       ? ["run what failed", commandLine(flags, "clear", name)]
       : (hasFailed || isCancelled) && ["run it again", commandLine(flags, "trigger", name)];

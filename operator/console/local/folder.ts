@@ -8,12 +8,18 @@ import { ownerOf, type Resource, RUN_FILES, resourceFiles } from "../../local/st
 import { created, type Given } from "../../local/world.ts";
 import { Board } from "../../plan/limits/board.ts";
 import { recentRuns } from "../../plan/pipeline/history.ts";
+import { AWAITING_APPROVAL } from "../../plan/run/waits.ts";
 import { byAge, isActive, laneOf } from "../../plan/runs.ts";
 
 /** Locally all documents count as being in one. */
 export const NAMESPACE = "default";
 
-const LEFT = { phase: "Pending", reason: "Abandoned", message: "no leat run is driving it; add --resume" } as const;
+/** Its `leat run` was killed, or ended because all that was left waited for something from outside. */
+function left({ status = {}, ...run }: PipelineRun): PipelineRun {
+  const reason = status.reason === AWAITING_APPROVAL ? status.reason : "Abandoned";
+  const message = `no leat run is driving it${status.message ? `; when left, ${status.message}` : ""}`;
+  return { ...run, status: { ...status, phase: "Pending", reason, message } };
+}
 
 export class Folder {
   readonly #given: () => Given | undefined;
@@ -44,9 +50,7 @@ export class Folder {
   }
 
   #runs(): PipelineRun[] {
-    return (this.#read(RUN_FILES) as PipelineRun[]).map((run) =>
-      isActive(run) && !ownerOf(run) ? { ...run, status: { ...run.status, ...LEFT } } : run,
-    );
+    return (this.#read(RUN_FILES) as PipelineRun[]).map((run) => (isActive(run) && !ownerOf(run) ? left(run) : run));
   }
 
   #pools(): Pool[] {

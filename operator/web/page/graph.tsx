@@ -1,12 +1,12 @@
 // A graph of boxes that can be folded, zoomed and dragged. Boxes are plain links, so the keyboard reaches them.
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
-import { type Drawing, layOut, type Placed } from "../../console/layout.ts";
+import { bestFlow, type Drawing, layOut, type Placed } from "../../console/layout.ts";
 import type { Box, Outline } from "../../console/outline.ts";
 import { useFolded } from "./folding.ts";
 import { Icon, phaseName } from "./parts.tsx";
 
-const [MARGIN, SMALLEST, SMALLEST_FIT, LARGEST] = [24, 0.2, 0.6, 1.5];
+const [MARGIN, SMALLEST, SMALLEST_FIT, LARGEST] = [24, 0.1, 0.7, 1.5];
 
 export interface Look {
   phase?: string;
@@ -89,21 +89,41 @@ function dragToScroll(event: PointerEvent & { currentTarget: HTMLElement }): voi
   if (event.buttons === 1 && event.pointerType === "mouse") frame.scrollBy(-event.movementX, -event.movementY);
 }
 
-export function Graph({ outline, lookOf, label }: { outline: Outline; lookOf(box: Box): Look; label: string }) {
-  const [folded, fold] = useFolded();
-  // Each frame brings a new outline, which is nearly always the same.
-  const drawing = useMemo(() => layOut(outline, folded), [JSON.stringify(outline), [...folded].join()]);
-  const frame = useRef<HTMLElement>(null);
-  const [fit, setFit] = useState(1);
-  const [zoom, setZoom] = useState<number>();
+interface GraphProps {
+  outline: Outline;
+  lookOf(box: Box): Look;
+  label: string;
+}
+
+type Size = Pick<Drawing, "width" | "height">;
+
+export function Graph(props: GraphProps) {
+  const card = useRef<HTMLDivElement>(null);
+  const [room, setRoom] = useState<Size>();
   useLayoutEffect(() => {
-    const element = frame.current as HTMLElement;
-    const measure = (): void => setFit(Math.min(1, (element.clientWidth - 2 * MARGIN) / drawing.width));
-    const observer = new ResizeObserver(measure);
+    const element = card.current as HTMLElement;
+    const observer = new ResizeObserver(() =>
+      setRoom({ width: element.clientWidth - 2 * MARGIN, height: element.clientHeight - 2 * MARGIN }),
+    );
     observer.observe(element);
-    measure();
     return () => observer.disconnect();
-  }, [drawing]);
+  }, []);
+  return (
+    <div class="card graph" ref={card}>
+      {room && <Picture {...props} room={room} />}
+    </div>
+  );
+}
+
+function Picture({ outline, lookOf, label, room }: GraphProps & { room: Size }) {
+  const [folded, fold] = useFolded();
+  // Chosen once, so that the graph does not turn when a panel opens beside it.
+  const [flow, setFlow] = useState(() => bestFlow(outline, room));
+  // Each frame brings a new outline, which is nearly always the same.
+  const drawing = useMemo(() => layOut(outline, { folded, flow }), [JSON.stringify(outline), [...folded].join(), flow]);
+  const frame = useRef<HTMLElement>(null);
+  const [zoom, setZoom] = useState<number>();
+  const fit = Math.min(1, room.width / drawing.width, room.height / drawing.height);
   const scale = zoom ?? Math.max(fit, SMALLEST_FIT);
   const zoomBy = (factor: number): void => setZoom(Math.min(Math.max(scale * factor, SMALLEST), LARGEST));
   const looks = drawing.boxes.map(({ box }) => lookOf(box));
@@ -113,7 +133,7 @@ export function Graph({ outline, lookOf, label }: { outline: Outline; lookOf(box
   }, [chosen]);
   const edges = useMemo(() => <Edges drawing={drawing} chosen={chosen} />, [drawing, chosen]);
   return (
-    <div class="card graph">
+    <>
       <section ref={frame} aria-label={label} onPointerMove={dragToScroll}>
         <div style={{ width: `${drawing.width}px`, height: `${drawing.height}px`, zoom: scale }}>
           {edges}
@@ -128,6 +148,9 @@ export function Graph({ outline, lookOf, label }: { outline: Outline; lookOf(box
         </div>
       </section>
       <div class="zoom">
+        <button type="button" onClick={() => setFlow(flow === "right" ? "down" : "right")}>
+          Turn
+        </button>
         <button type="button" aria-label="Zoom out" onClick={() => zoomBy(0.8)}>
           −
         </button>
@@ -138,6 +161,6 @@ export function Graph({ outline, lookOf, label }: { outline: Outline; lookOf(box
           +
         </button>
       </div>
-    </div>
+    </>
   );
 }
