@@ -8,6 +8,9 @@ import { hasEnded, taskIn } from "./status.ts";
 const broken = (message: string) => new Violation("asset-events", message);
 const add = (counts: Map<string, number>, key: string) => counts.set(key, (counts.get(key) ?? 0) + 1);
 
+const hasUpdated = (task): boolean =>
+  task?.phase === "Succeeded" && task.reason !== "Marked" && (!task.items || task.items.succeeded !== undefined);
+
 export function watchAssets(world: World): () => Iterable<Violation> {
   const { server, scenario } = world;
   const [successes, events] = [new Map<string, number>(), new Map<string, number>()];
@@ -36,7 +39,7 @@ export function watchAssets(world: World): () => Iterable<Violation> {
       const [now, was] = [taskIn(run, name), taskIn(before, name)];
       const key = `${updates[0]} from ${name} of ${run.metadata.name}`;
       const isNew = was?.phase !== "Succeeded" || was.clears !== now.clears;
-      if (now?.phase === "Succeeded" && isNew && now.reason !== "Marked") add(successes, key);
+      if (hasUpdated(now) && isNew) add(successes, key);
       if (hasEnded(run.status) && !deleted.has(run.metadata.name) && (events.get(key) ?? 0) < (successes.get(key) ?? 0))
         throw broken(`the run has ended with no event in ${key}`);
     }
