@@ -12,7 +12,7 @@ SERVERS := SERVICES=postgres,s3 node test/connectors/install.ts
 suite = vitest run --reporter=default --reporter=json --outputFile=.reports/$(1).json
 
 .PHONY: help build demo demo-cluster lint format generate test test-quick test-connectors test-cluster clean
-.PHONY: simulate bench bench-chain bench-json bench-spill bench-loads bench-flat bench-postgres bench-connectors
+.PHONY: simulate bench bench-chain bench-json bench-spill bench-loads bench-flat bench-postgres bench-connectors bench-page
 
 help: ## List these targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 18
@@ -67,7 +67,7 @@ simulate: $(INSTALLED) ## The operator under simulated faults: SEEDS=n tries tha
 
 bench: build ## Every benchmark
 	$(CLUSTER) run -- bash -c 'node test/bench/chain.ts && $(MEMORY)'
-	$(MAKE) --keep-going bench-postgres bench-connectors
+	$(MAKE) --keep-going bench-postgres bench-connectors bench-page
 
 bench-chain: build ## A chain of tasks, against bare Jobs and bare Pods
 	$(CLUSTER) run -- node test/bench/chain.ts
@@ -90,6 +90,9 @@ bench-postgres: build ## Postgres in and out, against psql and dlt
 
 bench-connectors: build ## Memory: each connector on ten times the rows
 	$(OFFLINE) node test/bench/connectors.ts $(SYSTEMS)
+
+bench-page: build ## The web page on ten, and on a thousand
+	node test/bench/page.ts
 
 clean: ## Remove what the targets made
 	rm -rf dist .reports .release examples/*/out examples/*/.leat

@@ -14,11 +14,12 @@ import { countOf, EXIT } from "./usage.ts";
 import { chooseWork, type Work } from "./work.ts";
 
 /** What the workflow asks for that has no effect here. */
-function differencesOf({ nodes }: Workflow, { pools }: Given): string[] {
+function differencesOf({ nodes, spec }: Workflow, { pools }: Given): string[] {
   const tasks = [...nodes.values()].map(({ task }) => task);
   const unused = PodSettings.keyof().options.filter((field) => tasks.some((task) => task[field] !== undefined));
+  const ignored = [...unused, ...(spec.workspace?.bucket ? ["workspace.bucket"] : [])];
   return [
-    ...(unused.length > 0 ? [`these settings apply only on a cluster: ${unused.join(", ")}`] : []),
+    ...(ignored.length > 0 ? [`these settings apply only on a cluster: ${ignored.join(", ")}`] : []),
     ...tasks.flatMap(({ pool }) =>
       pool === undefined || pools.has(pool) ? [] : `the files hold no Pool "${pool}", so it has no limit here`,
     ),

@@ -32,7 +32,10 @@ test("at night: trigger --wait fails, status says why, logs shows each attempt, 
 
   const failed = await place.leat("trigger", "demo", "-p", "size=7", "--wait", "-o", "json");
   const { metadata, spec } = JSON.parse(failed.stdout);
-  expect(failed).toMatchObject({ code: 1, stderr: expect.stringMatching(/↻ load Retrying.*✗ load Failed/s) });
+  expect(failed).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/load attempt 1 Failed: exit code 1: try 1.*✗ load Failed/s),
+  });
   expect(spec).toMatchObject({ params: { size: 7 }, trigger: { type: "Manual", by: await whoAmI() } });
 
   await place.pipelineWhen(({ status }) => status.phase === "Failed");

@@ -184,7 +184,7 @@ test("whatever users and their data say stays text", async () => {
     "`",
   ];
   const markup = fc.array(fc.constantFrom(...pieces), { minLength: 2, maxLength: 3 }).map((parts) => parts.join(""));
-  const texts = fc.sample(markup, { seed: 7, numRuns: 12 });
+  const texts = await fc.sample(markup, { seed: 7, numRuns: 12 });
   const all = texts.join(" ");
   const script =
     "echo \"$SAID\"; node -e 'fs.writeFileSync(process.env.LEAT_OUTPUT, JSON.stringify([process.env.SAID]))'";

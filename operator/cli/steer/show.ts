@@ -9,6 +9,7 @@ import { BACKFILLS, type Kind, RUNS } from "../../kube/client/kinds.ts";
 import { differ } from "../../local/world.ts";
 import { hasEnded } from "../../plan/phases.ts";
 import { changesBetween } from "../../plan/run/changes.ts";
+import { oneLine } from "../../plan/run/summary.ts";
 import { pendingActions } from "../../plan/runs.ts";
 import { timerFor } from "../../plan/time.ts";
 import { printAs } from "../output.ts";
@@ -62,7 +63,15 @@ function newsOf(work: Work, before: Work | undefined, paint: Paint): string[] {
   }
   return changesBetween((before as PipelineRun | undefined)?.status, work.status ?? {}).flatMap((change) => {
     const { name, phase, finishedAt } = change.task;
-    if (change.kind !== "task" || (phase === "Running" && change.before?.phase === "Running")) return [];
+    if (change.kind === "attemptEnded") {
+      const { index, attempt } = change;
+      const isSetback = ["Failed", "Interrupted"].includes(attempt.phase) && (index !== undefined || !finishedAt);
+      const unit = index === undefined ? name : `${name}:${index}`;
+      return isSetback
+        ? paint("yellow", `  ${unit} attempt ${attempt.number} ${attempt.phase}: ${oneLine(attempt)}`)
+        : [];
+    }
+    if (phase === "Running" && change.before?.phase === "Running") return [];
     const [[mark, style], { why }] = [LOOKS[phase], unitView(change.task)];
     const span = finishedAt && took(change.task);
     return `${paint(style, mark)} ${name} ${paint(style, phase)}${span ? ` in ${span}` : ""}${why ? `: ${why}` : ""}`;

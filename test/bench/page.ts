@@ -1,0 +1,47 @@
+// How much longer the page takes to show a view of 1,000 than one of 10, side by side in one Chromium.
+import { addressOf, launchBrowser } from "../support/browser.ts";
+import { Laptop } from "../support/laptop.ts";
+import { pipeline } from "../support/manifests.ts";
+
+const ROUNDS = 5;
+
+async function served(size) {
+  const laptop = new Laptop();
+  const names = Array.from({ length: size }, (_, index) => `n${index}`);
+  const tree = names.map((name, index) => ({ name, dependsOn: index > 0 ? [names[Math.floor((index - 1) / 4)]] : [] }));
+  const others = names.slice(2).map((name) => pipeline({ tasks: [{ name: "a" }] }, name));
+  laptop.given(
+    pipeline({ tasks: [{ name: "each", forEach: names }] }, "items"),
+    pipeline({ tasks: tree }, "tree"),
+    ...others,
+  );
+  const runOf = async (name) => `#/runs/default/${(await laptop.run("--pipeline", name)).result.metadata.name}`;
+  const views = {
+    Pipelines: ["#/", "tbody tr"],
+    "Items of a task": [`${await runOf("items")}?task=each`, ".items a"],
+    "Tasks in a graph": [await runOf("tree"), ".node"],
+  };
+  return { laptop, views, address: await addressOf(laptop.start(["ui", "p.yaml", "--port=0"])) };
+}
+
+const browser = await launchBrowser();
+const sites = [await served(10), await served(1000)];
+const page = await browser.newPage();
+for (const { address } of sites) await page.goto(address).then(() => page.locator("main").waitFor());
+
+console.log("| View | 10 | 1,000 | Ratio |\n|---|---|---|---|");
+for (const view of Object.keys(sites[0].views)) {
+  const times = [[], []];
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [position, { address, views }] of sites.entries()) {
+      const [hash, part] = views[view];
+      await page.goto("about:blank");
+      await page.goto(address.replace(/#.*/, hash));
+      const painted = `document.querySelector("${part}") && new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))))`;
+      times[position].push(await (await page.waitForFunction(painted)).jsonValue());
+    }
+  }
+  const [small, large] = times.map((all) => all.sort((a, b) => a - b)[Math.floor(ROUNDS / 2)]);
+  console.log(`| ${view} | ${Math.round(small)} ms | ${Math.round(large)} ms | ${(large / small).toFixed(1)} |`);
+}
+await Promise.all([browser.close(), ...sites.map(({ laptop }) => laptop.close())]);

@@ -1,0 +1,49 @@
+// The README's first screen and the tutorial's first steps, typed as they are written.
+import { cpSync, readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { start } from "../support/command.ts";
+import { Laptop } from "../support/laptop.ts";
+
+const blocksOf = (page) =>
+  [...readFileSync(page, "utf8").matchAll(/^```(\w+)\n(.*?)^```/gms)].map(([, type, text]) => ({ type, text }));
+const timeless = (text) => text.replaceAll(/ in [\d.]+m?s/g, "").replaceAll(/ +/g, " ");
+
+/** Each command must print the lines that are shown below it. */
+async function type(session, cwd) {
+  for (const entry of session.split(/^\$ /m).slice(1)) {
+    const [command, ...shown] = entry.trimEnd().split("\n");
+    const script = `leat() { "${resolve("dist/leat.js")}" "$@"; }; { ${command}; } 2>&1`;
+    const { stdout } = await start("bash", ["-c", script], { cwd: cwd() }).ended;
+    expect(timeless(stdout).split("\n"), command).toEqual(expect.arrayContaining(shown.map(timeless)));
+  }
+}
+
+function newLaptop() {
+  const laptop = new Laptop();
+  onTestFinished(() => laptop.close());
+  return laptop;
+}
+
+test("the README's pipeline prints what the README shows", async () => {
+  const laptop = newLaptop();
+  const [manifest, session] = blocksOf("README.md");
+  laptop.write("delays.yaml", manifest.text);
+  cpSync("examples/flights/flights.csv.zip", join(laptop.folder, "flights.csv.zip"));
+  await type(session.text.split("$ kubectl")[0], () => laptop.folder);
+});
+
+test("the tutorial goes as it says", async () => {
+  const laptop = newLaptop();
+  const file = "shop/pipeline.yaml";
+  const edit = (change) => laptop.write(file, change(`${laptop.lines(file).join("\n")}\n`));
+  const cwd = () => join(laptop.folder, laptop.lines(file).length > 0 ? "shop" : "");
+  for (const block of blocksOf("docs/tutorial.md")) {
+    if (block.type === "text") edit((text) => text + block.text);
+    if (block.type === "yaml") edit((text) => `${text}  ${block.text}`);
+    if (block.type !== "console") continue;
+    await type(block.text, cwd);
+    edit((text) => text.replace("dependson", "dependsOn"));
+  }
+  expect(laptop.lines("shop/published/2026-01-30.csv")).toHaveLength(3);
+});
