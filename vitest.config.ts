@@ -4,6 +4,8 @@ const minutes = (count: number): number => count * 60_000;
 
 export default defineConfig({
   test: {
+    // By default one core is left idle, which on two is half of them.
+    maxWorkers: "100%",
     projects: [
       {
         test: {

@@ -78,7 +78,7 @@ export async function withSavedLog<T>(assignment: Assignment, hide: Hide, work: 
 
 export async function printSavedLog(assignment: Assignment, latest: boolean, context: TaskContext): Promise<Done> {
   const file = await fetchLog(assignment, latest, context);
-  if (!file) throw new TaskError("FileNotFound", "it saved no log, as happens when a Pod is killed outright");
+  if (!file) throw new TaskError("SourceNotFound", "it saved no log, as happens when a Pod is killed outright");
   const start = Math.max(0, statSync(file).size - MAX_PRINTED_BYTES);
   if (start > 0) context.log(`[the last ${MAX_PRINTED_BYTES / 2 ** 20} MiB of the saved log]`);
   await pipeline(createReadStream(file, { start }), process.stdout, { end: false });

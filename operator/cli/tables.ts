@@ -2,7 +2,7 @@ import { stripVTControlCharacters } from "node:util";
 import type { Json } from "../../crds/schema/fields.ts";
 import { qualityTable } from "../console/quality.ts";
 
-export const widthOf = (text: string): number => stripVTControlCharacters(text).length;
+const widthOf = (text: string): number => stripVTControlCharacters(text).length;
 
 /** A line for each row. The columns at `rightAligned` hold numbers. */
 export function table(rows: readonly string[][], gap = "   ", rightAligned: number[] = []): string[] {

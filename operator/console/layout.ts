@@ -31,7 +31,7 @@ interface Options {
 }
 
 /** No task can have this name. */
-export const FINALLY = "Finally";
+const FINALLY = "Finally";
 const [BOX_HEIGHT, HEADER, PADDING, CHARACTER] = [46, 34, 14, 7.6];
 const SPACING = {
   right: { rankdir: "LR", nodesep: 18, ranksep: 52 },

@@ -1,5 +1,5 @@
 // init, completion, and the commands of a cluster as far as they need none.
-import { mkdirSync, symlinkSync } from "node:fs";
+import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
@@ -23,6 +23,9 @@ test("init copies examples/starter, which runs and passes its test, and overwrit
   expect([metadata.name.slice(0, -7), status.phase]).toEqual(["gro-e-2026", "Succeeded"]);
   expect(laptop.lines("Größe 2026/out/revenue.csv")).toEqual(["region,revenue", "north,61.90", "south,5.25"]);
   expect(laptop.lines("Größe 2026/pipeline.yaml")[0]).toMatch(/\$schema=leat.schema.json$/);
+  expect(laptop.lines("Größe 2026/tests.yaml").at(-1)).toBe(
+    readFileSync("examples/starter/tests.yaml", "utf8").split("\n").at(-2),
+  );
   expect(laptop.lines("Größe 2026/leat.schema.json")).not.toEqual([]);
   expect((await laptop.leat(["test"], there)).code).toBe(0);
   expect(await laptop.leat(["init"], there)).toMatchObject({ code: 2, stderr: expect.stringContaining("already") });

@@ -1,5 +1,5 @@
 // Debian's Chromium, and `leat ui` for it to look at.
-import { createRequire } from "node:module";
+import axe from "axe-core";
 import { chromium } from "playwright-core";
 import { expect, onTestFinished } from "vitest";
 import { installPackages } from "../cluster/machine/packages.ts";
@@ -47,7 +47,7 @@ export async function ask(page, label, fill = () => {}) {
 export const shows = (locator, text) => locator.filter({ hasText: text }).first().waitFor();
 
 export async function accessibilityFaults(page) {
-  await page.evaluate(createRequire(import.meta.url)("axe-core").source);
+  await page.evaluate(axe.source);
   const { violations } = await page.evaluate("axe.run({runOnly: ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa']})");
   return violations.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
 }

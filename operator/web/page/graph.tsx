@@ -53,7 +53,7 @@ function Node({ placed, look, onFold }: { placed: Placed; look: Look; onFold(): 
   );
 }
 
-export function Shares({ counts }: { counts: Record<string, number> }) {
+function Shares({ counts }: { counts: Record<string, number> }) {
   return (
     <span class="shares">
       {Object.entries(counts).map(([phase, count]) => (
