@@ -62,4 +62,10 @@ test("Pods split a glob in S3, pass rows through the bucket and save their logs,
   expect(await place.list(CLAIMS)).toEqual([]);
   expect(jobs.map(({ spec }) => spec.template.spec.affinity)).toEqual(jobs.map(() => undefined));
   for (const value of Object.values(secrets)) expect(JSON.stringify([jobs, run])).not.toContain(value);
+
+  await place.kubectl(["delete", "jobs", "--selector=leat.dev/task=careless", "--cascade=foreground"]);
+  expect(await place.leat("logs", "demo", "careless")).toMatchObject({
+    stdout: "key: [secret]\n",
+    stderr: expect.stringContaining("reading the saved log"),
+  });
 });

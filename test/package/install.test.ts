@@ -70,6 +70,12 @@ test.each([
     await run(folder, join(folder, "node_modules/.bin/leat"), "test", "node_modules/leat/examples/sales"),
   ).toContain("3 of 3 cases passed");
 
+  expect(await run(folder, join(folder, "node_modules/.bin/leat"), "init", "shop")).toContain("leat.schema.json");
+  // It gets this far only if the Kubernetes client loads.
+  await expect(
+    run(folder, join(folder, "node_modules/.bin/kubectl-leat"), "status", "--kubeconfig=absent"),
+  ).rejects.toThrow("cannot read the kubeconfig");
+
   await run(folder, join(folder, "node_modules/.bin/leat"), "run", resolve("test/fixtures/formats/pipeline.yaml"));
   expect(readFileSync(join(folder, "people.ndjson"), "utf8")).toBe('{"id":1,"name":"Zoë"}\n');
 });
