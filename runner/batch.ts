@@ -1,7 +1,7 @@
 // Several items in one Pod, one after another. Each has its own result, so one that fails is retried alone.
 import type { Assignment, Result } from "../crds/schema/assignment.ts";
 import { attempt } from "./attempt.ts";
-import { type Delivery, MAX_OUTPUT_BYTES } from "./contract.ts";
+import { type Delivery, itemHeading, MAX_OUTPUT_BYTES } from "./contract.ts";
 
 /** The results travel together, at the end of the log. */
 const MAX_BYTES = 4 * MAX_OUTPUT_BYTES;
@@ -23,7 +23,7 @@ export async function attemptBatch(
   for (const item of [{ assignment: {}, env: {} }, ...next]) {
     const assignment = { ...first, ...item.assignment };
     Object.assign(process.env, firstEnv, item.env);
-    console.log(`Item ${assignment.index}, attempt ${assignment.attempt}:`);
+    console.log(itemHeading(assignment));
     const result = await attempt(assignment, delivery, signal);
     if (signal.aborted) return { ...result, items };
     const bytes = Buffer.byteLength(JSON.stringify(result.outputs ?? {}));

@@ -45,6 +45,16 @@ export const runsFolder = (pipeline: string): string => `.leat/runs/${pipeline}`
 export const logName = ({ task, index, attempt }: Pick<Assignment, "task" | "index" | "attempt">): string =>
   `${[task, index, attempt].filter((part) => part !== undefined).join(".")}.log`;
 
+/** In the log of a Pod that runs several items, the line before each one's. */
+export const itemHeading = ({ index, attempt }: Pick<Assignment, "index" | "attempt">): string =>
+  `Item ${index}, attempt ${attempt}:`;
+
+export function readItemHeading(line: string): { index: number; attempt: number } | undefined {
+  // The item before may have left its last line unfinished.
+  const [, index, attempt] = /Item (\d+), attempt (\d+):$/.exec(line) ?? [];
+  return index ? { index: Number(index), attempt: Number(attempt) } : undefined;
+}
+
 /** Among the files of that folder, the log of a task's or an item's last attempt. */
 export function latestLog(names: readonly string[], unit: Pick<Assignment, "task" | "index">): string | undefined {
   const attemptOf = (name: string): number => Number(name.split(".").at(-2));

@@ -49,6 +49,13 @@ export interface RunOrder {
   fullRefresh?: boolean;
 }
 
+/** What to order for a new run like this one. */
+export function likeRun({ metadata, spec: { params, interval, fullRefresh, trigger } }: PipelineRun): RunOrder {
+  if (trigger?.type === "Handler")
+    throw new SiteError(`${metadata.name} is a handler's run, which only its event starts; clear it to run it again`);
+  return { params, interval, fullRefresh };
+}
+
 export async function trigger(site: Site, pipeline: Pipeline, order: RunOrder): Promise<PipelineRun> {
   const { params, date, fullRefresh } = order;
   const { namespace, name } = pipeline.metadata;

@@ -39,7 +39,11 @@ export function rowOf(pipeline: Pipeline): PipelineRow {
     recentRuns,
     lastSuccess: status.lastSuccess?.finishedAt,
     alerts: alerts.map(({ name, message }) => `${name}: ${message}`),
-    needsYou: phase === "Failed" || phase === "Invalid" || alerts.length > 0 || reason === "AwaitingApproval",
+    needsYou:
+      phase === "Failed" ||
+      phase === "Invalid" ||
+      alerts.length > 0 ||
+      ["AwaitingApproval", "Abandoned"].includes(reason ?? ""),
   };
 }
 

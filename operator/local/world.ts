@@ -47,7 +47,11 @@ export function created<T extends Resource>(
 
 export const differ = (a: unknown, b: unknown): boolean => a !== b && canonicalJson(a) !== canonicalJson(b);
 
-const ABANDONED = { phase: "Cancelled", reason: "Abandoned", message: "leat run ended before the run did" } as const;
+export const ABANDONED = {
+  phase: "Cancelled",
+  reason: "Abandoned",
+  message: "leat run ended before the run did",
+} as const;
 
 export class LocalWorld implements World {
   readonly given: Given;

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { Action } from "../../crds/schema/action.ts";
 import { jsonObject } from "../../crds/schema/fields.ts";
 import { resourceName } from "../../crds/schema/resource.ts";
-import { Interval } from "../../crds/schema/run-status.ts";
+import type { Interval } from "../../crds/schema/run-status.ts";
 import * as orders from "../console/orders.ts";
 import type { Site } from "../console/site.ts";
 import { SiteError } from "../console/site-error.ts";
@@ -36,9 +36,9 @@ export const Order = z.discriminatedUnion("verb", [
   ordering("trigger", {
     params: jsonObject.optional(),
     date: z.string().optional(),
-    interval: Interval.optional(),
     fullRefresh: z.boolean().optional(),
   }),
+  ordering("again", {}),
   ordering("backfill", { spec: jsonObject }),
   ordering("pause", { paused: z.boolean() }),
   ordering("act", { action: Action }),
@@ -71,12 +71,17 @@ export async function existing<T extends KubeObject>(site: Site, kind: Kind<T>, 
   return found;
 }
 
+const started = ({ metadata: { name } }: KubeObject): Answer => ({ message: `started ${name}`, run: name });
+
 export async function carryOut(site: Site, order: Order): Promise<Answer> {
   const subject = <T extends KubeObject>(kind: Kind<T>): Promise<T> => existing(site, kind, order);
   switch (order.verb) {
-    case "trigger": {
-      const { name } = (await orders.trigger(site, await subject(PIPELINES), order)).metadata;
-      return { message: `started ${name}`, run: name };
+    case "trigger":
+      return started(await orders.trigger(site, await subject(PIPELINES), order));
+    case "again": {
+      const run = await subject(RUNS);
+      const pipeline = await existing(site, PIPELINES, { ...order, name: run.spec.pipeline });
+      return started(await orders.trigger(site, pipeline, orders.likeRun(run)));
     }
     case "backfill": {
       const { metadata, spec, status } = await orders.backfill(site, await subject(PIPELINES), order.spec);

@@ -14,7 +14,10 @@ async function type(session, cwd) {
   for (const entry of session.split(/^\$ /m).slice(1)) {
     const [command, ...shown] = entry.trimEnd().split("\n");
     const script = `leat() { "${resolve("dist/leat.js")}" "$@"; }; { ${command}; } 2>&1`;
-    const { stdout } = await start("bash", ["-c", script], { cwd: cwd() }).ended;
+    const { code, stdout } = await start("bash", ["-c", script], { cwd: cwd() }).ended;
+    // Only a mistake that is shown, or a run whose failure the next command explains, may fail.
+    const mayFail = shown.length === 0 || command.includes("validate");
+    expect(mayFail ? 0 : code, command).toBe(0);
     expect(timeless(stdout).split("\n"), command).toEqual(expect.arrayContaining(shown.map(timeless)));
   }
 }

@@ -1,12 +1,14 @@
 // init, completion, and the commands of a cluster as far as they need none.
+import { once } from "node:events";
 import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { createServer } from "node:http";
 import { delimiter, join, resolve } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
 import { installPackages } from "../cluster/machine/packages.ts";
 import { output, until } from "../support/command.ts";
 import { Laptop } from "../support/laptop.ts";
-import { isRunning, pipeline } from "../support/manifests.ts";
+import { isRunning, pipeline, pipelineRun } from "../support/manifests.ts";
 import { screenAfter } from "../support/screen.ts";
 
 function newLaptop() {
@@ -170,4 +172,39 @@ test("the graph as SVG holds every task, group and label as text", async () => {
   const script =
     "import sys, xml.etree.ElementTree as E; print([t.text for t in E.parse(sys.stdin).findall('{*}text')])";
   expect(await output("python3", ["-c", script], { input })).toBe("['g', 'a', 'constructor', '<b> &  ']\n");
+});
+
+test("a run that was left waiting says how to go on, and ends a watch", async () => {
+  const laptop = newLaptop();
+  laptop.given(pipeline({ tasks: [{ name: "ask", approval: {} }] }));
+  await laptop.run();
+  const { code, stdout } = await laptop.leat(["status", "demo", "--local", "--watch"]);
+  const flags = /To approve: leat run FILE (.*)/.exec(stdout)[1].split(" ");
+  expect([code, (await laptop.run(...flags)).code]).toEqual([1, 0]);
+});
+
+test("a wait outlasts an API server that goes away and comes back busy", async () => {
+  const metadata = { name: "r", namespace: "default", uid: "u", creationTimestamp: "2026-01-01T00:00:00Z" };
+  const runIn = (phase, resourceVersion) => ({
+    ...pipelineRun("r"),
+    metadata: { ...metadata, resourceVersion },
+    status: { phase },
+  });
+  let watches = 0;
+  const server = createServer(({ url }, response) => {
+    const answer = (value) => response.end(`${JSON.stringify(value)}\n`);
+    if (url.endsWith("/r")) answer(runIn("Running", "1"));
+    else if (!url.includes("watch")) answer({ items: [runIn("Running", "1")], metadata: { resourceVersion: "1" } });
+    else if (++watches === 1)
+      response.write("", () => response.flushHeaders() ?? setTimeout(() => response.destroy(), 50));
+    else if (watches <= 6) response.writeHead(429, { "retry-after": "0.01" }).end("storage is (re)initializing");
+    else answer({ type: "MODIFIED", object: runIn("Succeeded", "2") });
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => server.close());
+  const laptop = newLaptop();
+  const cluster = { server: `http://127.0.0.1:${server.address().port}`, "insecure-skip-tls-verify": true };
+  laptop.write("k", kubeconfig("c", { "current-context": "c", clusters: [{ name: "c", cluster }] }));
+  expect(await laptop.leat(["status", "run/r", "--watch", "--kubeconfig=k"])).toMatchObject({ code: 0, stderr: "" });
+  expect(watches).toBeGreaterThan(6);
 });

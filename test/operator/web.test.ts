@@ -90,6 +90,13 @@ test("each viewer sees and does what their own role allows, under their own name
   expect((await place.list(PIPELINES))[0].spec.paused).toBe(true);
 });
 
+test("someone who may not read Pods is told so in place of the log", async () => {
+  const page = await signedIn(await tokenFor("on-call", "leat-trigger"));
+  await shows(page.locator(".who"), "on-call");
+  await go(page, `#/runs/${place.name}/${(await place.list(RUNS))[0].metadata.name}?task=a`);
+  await shows(page.locator(".panel"), /cannot list resource "pods".*begun/s);
+});
+
 test("leat ui shows the cluster with the user's kubeconfig", async () => {
   const ui = place.startLeat("ui", "--port=0");
   try {

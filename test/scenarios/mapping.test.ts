@@ -50,3 +50,17 @@ test("items of a product share Pods, and one that fails is retried alone", async
   expect(items.details.map(({ attempts }) => attempts.length)).toEqual([1, 2, 1, 1, 1, 1]);
   expect(new Set(items.details.flatMap(({ attempts }) => attempts.map(({ job }) => job))).size).toBe(3);
 });
+
+test("items that shared a Pod each have their own log, also when the status has dropped their attempts", async ({
+  expect,
+  place,
+}) => {
+  const forEach = Array.from({ length: 60 }, (_, index) => index);
+  await place.submit(
+    pipeline({ tasks: [{ name: "a", forEach, mapping: { perPod: 30 }, shell: "echo begin; echo at $LEAT_ITEM" }] }),
+  );
+  await place.ended();
+  expect(await place.logsCommand("demo", "a:3")).toBe("begin\nat 3\n");
+  expect(await place.logsCommand("demo", "a:0,55,59", "--tail=1")).toBe("a:0 │ at 0\na:55 │ at 55\na:59 │ at 59\n");
+  expect(await place.logsCommand("demo", "a:55", "--previous")).toBe("");
+});

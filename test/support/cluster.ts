@@ -147,6 +147,10 @@ export class Namespace {
     await this.kubectl(["patch", "pipelinerun", metadata.name, "--type=merge", "--patch", '{"spec":{"cancel":true}}']);
   }
 
+  async logsCommand(...args) {
+    return (await this.leat("logs", ...args)).stdout;
+  }
+
   logOf(task) {
     return this.kubectl(["logs", `--selector=leat.dev/task=${task}`, "--tail=-1"]);
   }

@@ -90,6 +90,10 @@ export class Laptop {
     this.process.child.kill("SIGINT");
   }
 
+  async logsCommand(...args) {
+    return (await start(LEAT, ["logs", ...args, "--local"], { cwd: this.folder }).ended).stdout;
+  }
+
   async logOf(task) {
     return globSync(join(this.folder, `.leat/runs/*/*/logs/${task}.*`))
       .map((file) => readFileSync(file, "utf8"))

@@ -110,6 +110,7 @@ test("a run is triggered from a form of its params, followed live, approved and 
   const params = [
     { name: "wait", type: "boolean", default: false },
     { name: "size", type: "integer", default: 1 },
+    { name: "note", default: "two\nlines" },
     { name: "shops", type: "list", default: [] },
     { name: "tier", enum: ["gold", "tin"], default: "tin" },
   ];

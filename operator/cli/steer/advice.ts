@@ -2,6 +2,7 @@
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Progress, TaskStatus } from "../../../crds/schema/run-status.ts";
 import { type RunView, remedyFor } from "../../console/run-view.ts";
+import { ABANDONED } from "../../local/world.ts";
 import { AWAITING_APPROVAL } from "../../plan/run/waits.ts";
 import { qualityLines, table } from "../tables.ts";
 import { commandLine, type SiteFlags } from "./site.ts";
@@ -33,19 +34,22 @@ export function adviceLines(run: PipelineRun, view: RunView, flags: SiteFlags, p
   const child = failures.find(({ run }) => run)?.run;
   const asking = tasks.find(({ phase, reason }) => phase === "Waiting" && reason === AWAITING_APPROVAL);
   const hasFailed = failures.length > 0 || phase === "Failed";
+  const isLeft = view.reason === ABANDONED.reason;
   const canClear = hasFailed && !isCancelled && view.startedAt;
   const rerun = flags.local
-    ? (hasFailed || isCancelled || view.reason === "Abandoned") && [
-        "run what is left",
-        `leat run FILE --run ${name} --resume`,
-      ]
+    ? (hasFailed || isCancelled || (isLeft && !asking)) && ["run what is left", `leat run FILE --run ${name} --resume`]
     : canClear
       ? ["run what failed", commandLine(flags, "clear", name)]
       : (hasFailed || isCancelled) && ["run it again", commandLine(flags, "trigger", name)];
   const next = [
     logged && ["read the log", commandLine(flags, "logs", name, logged.name)],
     child && ["see its run", commandLine(flags, "status", child)],
-    asking && ["approve", commandLine(flags, "approve", name, asking.name)],
+    asking && [
+      "approve",
+      isLeft
+        ? `leat run FILE --run ${name} --approve ${asking.name}`
+        : commandLine(flags, "approve", name, asking.name),
+    ],
     rerun,
   ].filter((step) => Array.isArray(step));
   const steps = table(

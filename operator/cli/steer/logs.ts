@@ -45,6 +45,7 @@ function addressesIn(run: PipelineRun, target: Target | undefined, flags: Flags)
   const asked = flags.attempt === undefined ? undefined : countOf("--attempt", flags.attempt);
   return units.flatMap((unit): LogAddress | [] => {
     const latest = unitAt(run, unit)?.attempts?.at(-1)?.number;
+    if (flags.previous && !latest) return [];
     const attempt = asked ?? (latest && latest - Number(flags.previous === true));
     return attempt === 0 || (latest && (attempt ?? 0) > latest) ? [] : { ...unit, attempt };
   });
@@ -67,7 +68,7 @@ function whyNone(run: PipelineRun, target: Target | undefined): string {
   if (task.run) return `${name} has no log of its own; it started the run ${task.run}`;
   const state = `it is ${task.phase}${task.why ? `: ${task.why}` : ""}`;
   return task.tries > 0
-    ? `${name} has had no such attempt; ${state}`
+    ? `${name} has no such attempt on record; ${state}`
     : `${name} has run no Pod, and so has no log; ${state}`;
 }
 
@@ -84,11 +85,11 @@ function stopOnInterruption(): AbortController {
   return stop;
 }
 
-/** Gives a test of whether an attempt's log is still to be shown. Items that share a Pod share its log. */
-function onceEach(): (run: PipelineRun, address: LogAddress) => boolean {
+/** Gives a test of whether an attempt's log is still to be shown. An item's attempts may drop out of the status. */
+function onceEach(): (address: LogAddress) => boolean {
   const shown = new Set<string>();
-  return (run, address) => {
-    const key = attemptAt(run, address)?.job ?? labelOf(address);
+  return (address) => {
+    const key = [labelOf(address), address.attempt].join(" ").trim();
     const isNew = !shown.has(key);
     shown.add(key).add(labelOf(address));
     return isNew;
@@ -106,7 +107,7 @@ export async function logs(name: string, written: string | undefined, flags: Fla
   const copies: Promise<void>[] = [];
   for await (const run of flags.follow ? versionsOf(site, RUNS, last, stop.signal) : [last]) {
     last = run;
-    for (const address of addressesIn(run, target, flags).filter((one) => isNew(run, one))) {
+    for (const address of addressesIn(run, target, flags).filter(isNew)) {
       const isOnly = target && (address.index === undefined || target.items?.length === 1);
       const copy = copyLog(site, run, address, options, !isOnly);
       copies.push(copy);

@@ -36,10 +36,8 @@ async function report(site: Site, subject: Subject, done: string, flags: Flags):
 export async function trigger(name: string, flags: Flags & { param?: string[]; date?: string; fullRefresh?: boolean }) {
   const site = await openSite(flags);
   const subject = await find<Pipeline | PipelineRun>(site, name, [PIPELINES, RUNS]);
-  const like = subject.kind === "PipelineRun" ? subject.spec : undefined;
-  if (like?.trigger?.type === "Handler")
-    throw new UsageError(`${name} is a handler's run, which only its event starts; use leat clear to run it again`);
-  const pipeline = like ? await find(site, like.pipeline, [PIPELINES]) : (subject as Pipeline);
+  const like = subject.kind === "PipelineRun" ? orders.likeRun(subject) : undefined;
+  const pipeline = subject.kind === "PipelineRun" ? await find(site, subject.spec.pipeline, [PIPELINES]) : subject;
   const run = await orders.trigger(site, pipeline, {
     params: paramsOf(flags, await orders.validWorkflow(site, pipeline), like?.params),
     date: flags.date,

@@ -6,7 +6,7 @@ import { versionsOf } from "../../console/follow.ts";
 import { unitView, viewOf } from "../../console/run-view.ts";
 import type { Site } from "../../console/site.ts";
 import { BACKFILLS, type Kind, RUNS } from "../../kube/client/kinds.ts";
-import { differ } from "../../local/world.ts";
+import { ABANDONED, differ } from "../../local/world.ts";
 import { hasEnded } from "../../plan/phases.ts";
 import { changesBetween } from "../../plan/run/changes.ts";
 import { oneLine } from "../../plan/run/summary.ts";
@@ -79,7 +79,8 @@ function newsOf(work: Work, before: Work | undefined, paint: Paint): string[] {
 }
 
 const isOver = (work: Work): boolean =>
-  hasEnded(work.status?.phase) && (work.kind === "Backfill" || pendingActions(work).length === 0);
+  work.status?.reason === ABANDONED.reason ||
+  (hasEnded(work.status?.phase) && (work.kind === "Backfill" || pendingActions(work).length === 0));
 
 interface Display {
   changed(work: Work, before: Work | undefined): void;

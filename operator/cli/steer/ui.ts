@@ -2,8 +2,11 @@
 import { spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { createAdaptorServer } from "@hono/node-server";
 import { loopbackDoor } from "../../web/doors.ts";
 import { createApp } from "../../web/server.ts";
@@ -23,13 +26,17 @@ async function listen(server: Server, asked: number | undefined): Promise<number
   }
 }
 
+/** By way of a private file, since every user of the machine can read a program's arguments. */
 function openBrowser(address: string): void {
-  const opener =
-    process.platform === "darwin" ? "open" : (process.env.DISPLAY ?? process.env.WAYLAND_DISPLAY) && "xdg-open";
-  if (opener)
-    spawn(opener, [address], { stdio: "ignore", detached: true })
-      .on("error", () => {})
-      .unref();
+  const hasScreen = process.env.DISPLAY ?? process.env.WAYLAND_DISPLAY;
+  const opener = process.platform === "darwin" ? "open" : hasScreen && "xdg-open";
+  if (!opener) return;
+  const folder = mkdtempSync(join(tmpdir(), "leat-ui-"));
+  process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+  writeFileSync(join(folder, "open.html"), `<meta http-equiv="refresh" content="0;url=${address}">`);
+  spawn(opener, [join(folder, "open.html")], { stdio: "ignore", detached: true })
+    .on("error", () => {})
+    .unref();
 }
 
 export async function ui(

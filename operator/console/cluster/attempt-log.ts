@@ -2,28 +2,42 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { LABELS } from "../../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
+import { ASSIGNMENT_VARIABLE, decodeAssignment } from "../../../runner/contract.ts";
 import { PODS, type Pod, RUNS } from "../../kube/client/kinds.ts";
 import { ApiError, hasCode } from "../../kube/client/transport.ts";
 import { JOB_NAME_LABEL } from "../../kube/jobs/workloads.ts";
 import { isLive } from "../../plan/phases.ts";
 import { attemptAt, lastLinesOf } from "../attempts.ts";
+import { batchLeaders, lastOf, sectionOf } from "../log-parts.ts";
 import type { LogAddress, LogOptions, LogPart } from "../site.ts";
 import { SiteError } from "../site-error.ts";
 import { type Client, hasStarted, POLL_MS, podLog } from "./pod-log.ts";
 import { savedLog } from "./saved-log.ts";
 
+/** Whether the Pod was given the attempt, by itself or among other items. */
+function ran({ spec }: Pod, { index, attempt }: LogAddress): boolean {
+  const text = spec?.containers[0]?.env?.find(({ name }) => name === ASSIGNMENT_VARIABLE)?.value;
+  const first = text === undefined ? undefined : decodeAssignment(text).assignment;
+  const all = first ? [first, ...(first.next ?? []).map(({ assignment }) => ({ ...first, ...assignment }))] : [];
+  return all.some((one) => one.index === index && (attempt ?? one.attempt) === one.attempt);
+}
+
 async function podOf({ api }: Client, run: PipelineRun, address: LogAddress): Promise<Pod | undefined> {
   const { task, index, attempt } = address;
   const job = attemptAt(run, address)?.job;
+  const leaders = batchLeaders(run, address);
   // The status keeps the attempts of only some ended items.
-  const labels = job
-    ? { [JOB_NAME_LABEL]: job }
-    : { [LABELS.task]: task, [LABELS.index]: index, [LABELS.attempt]: attempt };
-  const labelSelector = Object.entries({ [LABELS.runUid]: run.metadata.uid, ...labels })
-    .flatMap(([label, value]) => (value === undefined ? [] : `${label}=${value}`))
-    .join();
+  const byUnit =
+    leaders.length > 0
+      ? [`${LABELS.index} in (${leaders})`]
+      : [index !== undefined && `${LABELS.index}=${index}`, attempt && `${LABELS.attempt}=${attempt}`];
+  const terms = job ? [`${JOB_NAME_LABEL}=${job}`] : [`${LABELS.task}=${task}`, ...byUnit];
+  const labelSelector = [`${LABELS.runUid}=${run.metadata.uid}`, ...terms].filter(Boolean).join();
   const { items } = await api.list(PODS, { namespace: run.metadata.namespace, labelSelector });
-  return items.toSorted((a, b) => a.metadata.creationTimestamp.localeCompare(b.metadata.creationTimestamp)).at(-1);
+  return items
+    .filter((pod) => job || leaders.length === 0 || ran(pod, address))
+    .sort((a, b) => a.metadata.creationTimestamp.localeCompare(b.metadata.creationTimestamp))
+    .at(-1);
 }
 
 async function* withoutPod(
@@ -48,7 +62,11 @@ async function* fromPod(client: Client, run: PipelineRun, address: LogAddress, o
   const pod = await podOf(client, run, address);
   if (!pod || !hasStarted(pod)) return false;
   try {
-    yield* podLog(client, pod, options);
+    if (batchLeaders(run, address).length === 0) yield* podLog(client, pod, options);
+    else {
+      const section = sectionOf(address)(podLog(client, pod, { ...options, tail: undefined }));
+      yield* lastOf(section, options.follow && !attemptAt(run, address)?.finishedAt ? undefined : options.tail);
+    }
     return true;
   } catch (error) {
     // The Pod has gone meanwhile, or its node has.

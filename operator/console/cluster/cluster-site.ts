@@ -7,6 +7,7 @@ import type { Kind, KubeObject, Ref } from "../../kube/client/kinds.ts";
 import { ApiError, hasCode, Transport } from "../../kube/client/transport.ts";
 import { Reflector } from "../../kube/controller/reflector.ts";
 import { Store } from "../../kube/controller/store.ts";
+import { attemptAt, lastLinesOf } from "../attempts.ts";
 import type { Filter, LogAddress, LogOptions, LogPart, Mirror, Site } from "../site.ts";
 import { SiteError } from "../site-error.ts";
 import { attemptLog } from "./attempt-log.ts";
@@ -99,7 +100,8 @@ export class ClusterSite implements Site {
     try {
       yield* attemptLog({ api: this.#api, transport: this.#transport }, run, address, options);
     } catch (error) {
-      if (!options.signal.aborted) throw this.#explained(error);
+      if (hasCode(error, 403)) yield* lastLinesOf(attemptAt(run, address), this.#explained(error).message);
+      else if (!options.signal.aborted) throw this.#explained(error);
     }
   }
 
@@ -119,6 +121,6 @@ export class ClusterSite implements Site {
     if (error.code === 403) return new SiteError(`${message}; ask for a role that allows it`, 403);
     if (error.code === 404 && !message.includes('"'))
       return new SiteError(`Leat is not installed on ${this.label}; install its chart, or choose another context`, 502);
-    return new SiteError(message, error.code < 500 ? 400 : 502);
+    return new SiteError(message, error.code >= 500 || hasCode(error, 408, 429) ? 502 : 400);
   }
 }

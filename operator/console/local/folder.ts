@@ -5,10 +5,9 @@ import type { Pipeline } from "../../../crds/schema/pipeline.ts";
 import type { Pool } from "../../../crds/schema/pool.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import { ownerOf, type Resource, RUN_FILES, resourceFiles } from "../../local/state.ts";
-import { created, type Given } from "../../local/world.ts";
+import { ABANDONED, created, type Given } from "../../local/world.ts";
 import { Board } from "../../plan/limits/board.ts";
 import { recentRuns } from "../../plan/pipeline/history.ts";
-import { AWAITING_APPROVAL } from "../../plan/run/waits.ts";
 import { byAge, isActive, laneOf } from "../../plan/runs.ts";
 
 /** Locally all documents count as being in one. */
@@ -16,9 +15,8 @@ export const NAMESPACE = "default";
 
 /** Its `leat run` was killed, or ended because all that was left waited for something from outside. */
 function left({ status = {}, ...run }: PipelineRun): PipelineRun {
-  const reason = status.reason === AWAITING_APPROVAL ? status.reason : "Abandoned";
   const message = `no leat run is driving it${status.message ? `; when left, ${status.message}` : ""}`;
-  return { ...run, status: { ...status, phase: "Pending", reason, message } };
+  return { ...run, status: { ...status, phase: "Pending", reason: ABANDONED.reason, message } };
 }
 
 export class Folder {

@@ -14,6 +14,7 @@ import { fileLog } from "./file-log.ts";
 import { Folder, NAMESPACE } from "./folder.ts";
 
 const POLL_MS = 500;
+const ANSWER_MS = 5000;
 
 const goOnWith = ({ metadata, spec }: PipelineRun): string[] => [
   `--pipeline=${spec.pipeline}`,
@@ -70,11 +71,13 @@ export class LocalSite implements Site {
   async patch<T extends KubeObject>(kind: Kind<T>, object: T, spec: object): Promise<void> {
     if (kind.kind === PIPELINES.kind) throw new SiteError("no clock starts runs here, so there is nothing to pause");
     const letter = post(object.metadata.uid, spec);
-    if (kind.kind !== RUNS.kind) return;
-    const run = object as KubeObject as PipelineRun;
+    const run = kind.kind === RUNS.kind ? (object as KubeObject as PipelineRun) : undefined;
+    // A Backfill has no owner on record, and so is given a moment to answer.
+    const deadline = Date.now() + ANSWER_MS;
     try {
-      while (!letter.isTaken() && ownerOf(run)) await sleep(100);
+      while (!letter.isTaken() && (run ? ownerOf(run) : Date.now() < deadline)) await sleep(100);
       if (letter.isTaken()) return;
+      if (!run) throw new SiteError(`no leat run is driving ${object.metadata.name}, so it starts nothing more`);
       const driver = this.#drivers.start(goOnWith(run));
       claimRun(run, driver.pid);
       await driver.until(letter.isTaken);

@@ -72,18 +72,26 @@ function countRun(tally: Tally, { metadata, status: before = {} }: PipelineRun, 
 export const hasRunEnded = (before: RunStatus | undefined, after: RunStatus): boolean =>
   hasEnded(after.phase) && (!hasEnded(before?.phase) || before?.resumedAt !== after.resumedAt);
 
-function countAttempt(tally: Tally, { task: name, attempt, isRetried, outputs }: Ending, isEtl: boolean): void {
-  const { phase, createdAt, startedAt, finishedAt, checks } = attempt;
+function countAttempt(
+  tally: Tally,
+  { task: name, attempt, isRetried, outputs }: Ending,
+  isEtl: boolean,
+  timed: Set<string>,
+): void {
+  const { phase, job, createdAt, startedAt, finishedAt, checks } = attempt;
   tally.attempts[phase] = (tally.attempts[phase] ?? 0) + 1;
   const task = tally.task(name);
   if (!task) return;
   task.retries += Number(isRetried);
-  if (startedAt && finishedAt) {
+  // Items that share a Pod each carry its whole span.
+  const isFirst = !timed.has(job);
+  timed.add(job);
+  if (isFirst && startedAt && finishedAt) {
     task.timed++;
     task.seconds += secondsBetween(startedAt, finishedAt);
   }
   // A sensor's checks share one attempt, and a short one may never be seen to start.
-  if (!checks) task.waits.start += secondsBetween(createdAt, startedAt ?? finishedAt ?? createdAt);
+  if (isFirst && !checks) task.waits.start += secondsBetween(createdAt, startedAt ?? finishedAt ?? createdAt);
   const { rows } = task;
   if (!rows || !isEtl) return;
   for (const kind of Object.keys(rows) as (keyof typeof rows)[])
@@ -146,7 +154,8 @@ export class Tallies {
     if (!definition) return;
     const etl = new Set(tasksOf(definition).flatMap((task) => (task.etl ? task.name : [])));
     const inPods = new Set(tasksOf(definition).flatMap((task) => (needsPod(task) ? task.name : [])));
-    for (const ending of endings) countAttempt(tally, ending, etl.has(ending.task));
+    const timed = new Set<string>();
+    for (const ending of endings) countAttempt(tally, ending, etl.has(ending.task), timed);
     countTasks(tally, run.status, { tasks: status.tasks?.filter(({ name }) => inPods.has(name)) }, now);
   }
 }

@@ -1,4 +1,6 @@
 // The buttons that ask for something, each with its form.
+import { createContext } from "preact";
+import { useContext } from "preact/hooks";
 import type { Target } from "../../../crds/schema/action.ts";
 import type { JsonObject } from "../../../crds/schema/fields.ts";
 import type { Ref } from "../../kube/client/kinds.ts";
@@ -8,6 +10,8 @@ import type { RunPage } from "../views/run.ts";
 import { Ask, Field, Tick, type Values } from "./dialog.tsx";
 import { ParamFields, paramsIn } from "./param-fields.tsx";
 import { intervalText } from "./time.tsx";
+
+export const IsLocal = createContext(false);
 
 const refOf = ({ namespace, name }: Ref): Ref => ({ namespace, name });
 
@@ -51,13 +55,9 @@ export function Trigger({ pipeline }: { pipeline: PipelineView }) {
 }
 
 export function RunAgain({ run }: { run: RunPage }) {
-  const { namespace, pipeline, params, interval } = run;
+  const { pipeline, interval } = run;
   return (
-    <Ask
-      label="Run again"
-      title={`Start a new run of ${pipeline}`}
-      orderOf={() => ({ verb: "trigger", namespace, name: pipeline, params, interval })}
-    >
+    <Ask label="Run again" title={`Start a new run of ${pipeline}`} orderOf={() => ({ verb: "again", ...refOf(run) })}>
       <p>
         It has this run's params{interval && ` and interval, ${intervalText(interval)}`}, and the Pipeline's current
         definition.
@@ -106,6 +106,7 @@ export function Backfill({ pipeline }: { pipeline: PipelineView }) {
 
 export function Pause({ pipeline }: { pipeline: PipelineView }) {
   const { name, isPaused } = pipeline;
+  if (useContext(IsLocal)) return null;
   const label = isPaused ? "Resume" : "Pause";
   return (
     <Ask
@@ -124,6 +125,8 @@ export function Pause({ pipeline }: { pipeline: PipelineView }) {
 }
 
 export function Clear({ run, target }: { run: RunPage; target?: Target }) {
+  // A local run always goes on under what the files hold.
+  const isLocal = useContext(IsLocal);
   const what = target ? { tasks: [target.task], items: target.items } : { failed: true };
   const orderOf = acting(run, ({ downstream, latest }) => ({
     clear: { ...what, downstream: !!downstream, latest: !!latest },
@@ -136,7 +139,7 @@ export function Clear({ run, target }: { run: RunPage; target?: Target }) {
       orderOf={orderOf}
     >
       <Tick name="downstream" label="And what has already run after it" isOn />
-      <Tick name="latest" label="Under the Pipeline's current definition" />
+      {!isLocal && <Tick name="latest" label="Under the Pipeline's current definition" />}
       <Comment />
     </Ask>
   );

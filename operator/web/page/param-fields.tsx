@@ -34,14 +34,14 @@ function Control({ param, value }: { param: Param; value: Json | undefined }) {
       </select>
     );
   const defaultValue = value === undefined ? "" : textOf(value);
-  if (type === "list" || type === "object")
+  if (type === "list" || type === "object" || defaultValue.includes("\n"))
     return <textarea {...common} defaultValue={defaultValue} spellcheck={false} />;
   if (type === "date") return <input {...common} type="date" defaultValue={defaultValue} />;
   if (type === "string") return <input {...common} type="text" defaultValue={defaultValue} />;
   return <input {...common} type="number" step={type === "number" ? "any" : 1} defaultValue={defaultValue} />;
 }
 
-export function ParamFields({ params, given = {} }: { params: Param[]; given?: JsonObject }) {
+export function ParamFields({ params }: { params: Param[] }) {
   return (
     <>
       {params.map((param) => {
@@ -51,7 +51,7 @@ export function ParamFields({ params, given = {} }: { params: Param[]; given?: J
           !param.enum && (type === "list" || type === "object") && `A JSON ${type}.`,
           valueFrom && `If left empty, it comes from the ConfigMap ${valueFrom.configMapKeyRef.name}.`,
         ];
-        const value = Object.hasOwn(given, name) ? given[name] : valueFrom ? undefined : param.default;
+        const value = valueFrom ? undefined : param.default;
         return (
           <Field key={name} label={name} hint={hints.filter(Boolean).join(" ")}>
             <Control param={param} value={value} />
@@ -68,7 +68,7 @@ function valueIn(form: FormData, param: Param): Json | undefined {
   const [text = ""] = texts;
   if (text === "" && valueFrom) return undefined;
   if (param.enum && type === "list") return texts.map((one) => JSON.parse(one));
-  if (type === "string" && !param.enum) return text;
+  if (type === "string" && !param.enum) return text.replaceAll("\r\n", "\n");
   if (text === "" || (type === "date" && !param.enum)) return text || undefined;
   try {
     return JSON.parse(text);

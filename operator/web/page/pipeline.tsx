@@ -105,7 +105,7 @@ function Definition({ pipeline: { yaml, watermarks = [] } }: { pipeline: Pipelin
   );
 }
 
-function Head({ pipeline, isLocal }: { pipeline: PipelineView; isLocal: boolean }) {
+function Head({ pipeline }: { pipeline: PipelineView }) {
   const { namespace, name, phase, message, isPaused, nextRun, lastSuccess, outline, recentRuns } = pipeline;
   const latest = recentRuns?.at(-1)?.name;
   return (
@@ -122,7 +122,7 @@ function Head({ pipeline, isLocal }: { pipeline: PipelineView; isLocal: boolean 
         <div class="bar-of-tools">
           {outline && <Trigger pipeline={pipeline} />}
           {pipeline.hasIntervals && <Backfill pipeline={pipeline} />}
-          {!isLocal && <Pause pipeline={pipeline} />}
+          <Pause pipeline={pipeline} />
         </div>
       </header>
       {pipeline.description && <p class="soft">{pipeline.description}</p>}
@@ -150,7 +150,7 @@ function Head({ pipeline, isLocal }: { pipeline: PipelineView; isLocal: boolean 
   );
 }
 
-export function Pipeline({ path: [, namespace = "", name = ""], query, isLocal }: Route & { isLocal: boolean }) {
+export function Pipeline({ path: [, namespace = "", name = ""], query }: Route) {
   const { tab = "runs", page, task } = query;
   const live = useView("pipeline", { namespace, name, tab, page });
   useTitle(name);
@@ -167,7 +167,7 @@ export function Pipeline({ path: [, namespace = "", name = ""], query, isLocal }
         };
         return (
           <>
-            <Head pipeline={pipeline} isLocal={isLocal} />
+            <Head pipeline={pipeline} />
             <Tabs label="Pipeline" tabs={tabs} chosen={tab} linkOf={(tab) => pipelineLink(namespace, name, { tab })} />
             {tab === "runs" && <Runs pipeline={pipeline} />}
             {tab === "graph" && outline && (

@@ -121,7 +121,9 @@ export function Run({ path: [, namespace, name = ""], query }: Route) {
               {tab === "tasks" && run.tasks.length > 0 && <TaskTree {...tasks} />}
               {tab === "timeline" && run.tasks.length > 0 && <Timeline run={run} linkOf={taskLink} />}
             </div>
-            {run.detail && <TaskPanel run={run} detail={run.detail} />}
+            {run.detail && (
+              <TaskPanel key={`${run.detail.task} ${run.detail.item?.index}`} run={run} detail={run.detail} />
+            )}
           </div>
         );
       }}

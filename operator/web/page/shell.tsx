@@ -6,6 +6,7 @@ import { Assets } from "./assets.tsx";
 import { ANSWERED } from "./dialog.tsx";
 import { Home } from "./home.tsx";
 import { Limits } from "./limits.tsx";
+import { IsLocal } from "./orders.tsx";
 import { Empty } from "./parts.tsx";
 import { Pipeline } from "./pipeline.tsx";
 import { linkTo, useRoute } from "./route.ts";
@@ -76,7 +77,7 @@ export function Shell({ session }: { session: Session }) {
   const views: Record<string, () => preact.ComponentChildren> = {
     pipelines: () =>
       name ? (
-        <Pipeline {...route} isLocal={session.isLocal} />
+        <Pipeline {...route} />
       ) : (
         <Home query={query} onNamespaces={(seen) => setNamespaces((old) => [...new Set([...old, ...seen])].sort())} />
       ),
@@ -132,7 +133,9 @@ export function Shell({ session }: { session: Session }) {
         )}
       </header>
       <main key={route.path.join()} tabIndex={-1}>
-        {Object.hasOwn(views, section) ? views[section]?.() : <Empty>There is no such page.</Empty>}
+        <IsLocal value={session.isLocal}>
+          {Object.hasOwn(views, section) ? views[section]?.() : <Empty>There is no such page.</Empty>}
+        </IsLocal>
       </main>
       <Toast />
     </>

@@ -222,7 +222,7 @@ export function TaskPanel({ run, detail }: { run: RunPage; detail: Detail }) {
   const { panel, task: asked } = currentRoute().query;
   const tab = offered.find((one) => one === panel) ?? offered[0] ?? "";
   const heading = useRef<HTMLHeadingElement>(null);
-  useEffect(() => void (asked && heading.current?.focus({ preventScroll: true })), [task, item?.index]);
+  useEffect(() => void (asked && heading.current?.focus({ preventScroll: true })), []);
   return (
     <aside class="panel" aria-label={`Task ${task}`}>
       <header>
@@ -244,7 +244,7 @@ export function TaskPanel({ run, detail }: { run: RunPage; detail: Detail }) {
       <Overview run={run} detail={detail} />
       <Tabs label="Task" tabs={tabs} chosen={tab} linkOf={(panel) => within(detail, { panel })} />
       {tab === "items" && <Items detail={detail} />}
-      {tab === "log" && <AttemptLog key={`${task} ${item?.index}`} run={run} detail={detail} />}
+      {tab === "log" && <AttemptLog run={run} detail={detail} />}
       {tab === "attempts" && <Attempts detail={detail} />}
       {tab === "rows" && <Quality detail={detail} />}
       {tab === "outputs" && <Outputs detail={detail} />}
