@@ -9,6 +9,7 @@ import type { Delivery } from "./contract.ts";
 import { progressReporter } from "./progress.ts";
 import { removePrunedRuns, storageOf } from "./run-folder.ts";
 import { classOfReason } from "./tasks/error-class.ts";
+import { blamingFullDisk } from "./tasks/full-disk.ts";
 
 /** Each kind is imported when it is used, since every attempt pays for what the runner loads. */
 async function perform(assignment: Assignment, context: TaskContext): Promise<Partial<Result>> {
@@ -80,7 +81,7 @@ async function resultOf(assignment: Assignment, delivery: Delivery, signal: Abor
     const done = await perform(assignment, context);
     result = { ...done, outcome: done.outcome ?? "Succeeded" };
   } catch (error) {
-    result = signal.aborted ? { outcome: "Failed" } : failure(error, hide);
+    result = signal.aborted ? { outcome: "Failed" } : failure(blamingFullDisk(error), hide);
   } finally {
     if (scratch) rmSync(scratch, { recursive: true, force: true });
   }

@@ -7,6 +7,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { hiderOf, hidingLines } from "../connections/secrets.ts";
 import { type TaskContext, TaskError } from "../context.ts";
 import { STOP_GRACE_SECONDS } from "../contract.ts";
+import { Descendants } from "./descendants.ts";
 
 export interface Command {
   program: string;
@@ -17,16 +18,8 @@ export interface Command {
 const TAIL_BYTES = 16 * 1024;
 /** Short of the Pod's own grace period, so that there is time left to write the result. */
 const KILL_AFTER_MS = (STOP_GRACE_SECONDS - 5) * 1000;
-/** A daemon that left the process group can hold the pipes open for ever. */
+/** A daemon that left the session can hold the pipes open for ever. */
 const DRAIN_MS = 2000;
-
-function signalGroup(leader: number, signal: NodeJS.Signals): void {
-  try {
-    process.kill(-leader, signal);
-  } catch {
-    // The group is already empty.
-  }
-}
 
 export async function supervise(
   { program, args, env }: Command,
@@ -59,9 +52,10 @@ export async function supervise(
     return once(output, "close");
   });
 
+  const descendants = new Descendants(leader);
   const passOn = (): void => {
-    signalGroup(leader, stop.reason);
-    setTimeout(signalGroup, KILL_AFTER_MS, leader, "SIGKILL").unref();
+    descendants.signal(stop.reason);
+    setTimeout(() => descendants.signal("SIGKILL"), KILL_AFTER_MS).unref();
   };
   stop.addEventListener("abort", passOn);
   const closed = Promise.allSettled(outputs);
@@ -69,7 +63,7 @@ export async function supervise(
   // On a stop, a shell dies at once while the program that it started is still cleaning up.
   if (stop.aborted) await Promise.race([closed, sleep(KILL_AFTER_MS, undefined, { ref: false })]);
   stop.removeEventListener("abort", passOn);
-  signalGroup(leader, "SIGKILL");
+  descendants.signal("SIGKILL");
   await Promise.race([closed, sleep(DRAIN_MS, undefined, { ref: false })]);
   return { exitCode: code ?? 128 + constants.signals[signal], log: tail.toString() };
 }

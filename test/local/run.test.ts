@@ -175,11 +175,18 @@ test("--parallel holds tasks back", async ({ place, expect }) => {
 
 describe.concurrent.each(["SIGINT", "SIGKILL"])("after %s", (signal) => {
   test("no child is left behind", async ({ place, expect }) => {
-    await place.submit(pipeline({ tasks: [{ name: "a", shell: "sleep 600 & echo $!; wait" }] }));
-    const pid = Number(await until(() => place.logOf("a")));
-    expect(isAlive(pid)).toBe(true);
+    // In the script's process group, in another, and in another session.
+    const shell = `for wrapper in env "timeout 600" "setsid --wait"; do
+      $wrapper sh -c 'sleep 600 & echo $! >> pids; wait' &
+    done; wait`;
+    await place.submit(pipeline({ tasks: [{ name: "a", shell }] }));
+    const pids = await until(
+      () => place.lines("pids").map(Number),
+      ({ length }) => length === 3,
+    );
+    expect(pids.filter(isAlive)).toEqual(pids);
     place.process.child.kill(signal);
-    await until(() => !isAlive(pid), Boolean, 20);
+    await until(() => !pids.some(isAlive), Boolean, 20);
   });
 });
 

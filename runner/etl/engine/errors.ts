@@ -1,15 +1,23 @@
 import { TaskError } from "../../context.ts";
 
+/** Errors of other kinds may quote a row. */
+const WRITING_KINDS = ["IO", "Out of Memory", "TransactionContext", "FATAL"];
+/** DuckDB stops spilling just short of a full disk, and then blames its setting. */
+const FULL_DISK = /No space left on device|quota exceeded|max_temp_directory_size/;
+
 /** An error of DuckDB's, without the excerpt of our query that it comes with. */
 export class QueryError extends Error {
   /** DuckDB's class of error, such as `Parser`, `Binder`, `Conversion` or `IO`. */
   readonly kind: string;
+  /** As a system error has it. */
+  readonly code?: "ENOSPC";
 
   constructor(cause: unknown) {
     const text = cause instanceof Error ? cause.message : String(cause);
     const [, kind = "Unknown", message = text] = /([A-Z][A-Za-z ]*?) Error: (.*)/s.exec(text) ?? [];
     super(message.replace(/\n+LINE \d+:.*/s, "").trim(), { cause });
     this.kind = kind;
+    if (WRITING_KINDS.includes(kind) && FULL_DISK.test(message)) this.code = "ENOSPC";
   }
 
   /** The message up to where it starts to list candidates or DuckDB's own options. */
@@ -39,7 +47,7 @@ function explain(error: unknown, place: Place): TaskError | undefined {
   if (error instanceof TaskError) return error;
   if (isSystemError(error)) return new TaskError(place.reason, error.message);
   if (!(error instanceof QueryError)) return undefined;
-  if (error.kind === "Out of Memory") {
+  if (error.kind === "Out of Memory" && !error.code) {
     return new TaskError("OutOfMemory", `${error.summary}; raise the task's resources.limits.memory`);
   }
   return place.explain?.(error) ?? new TaskError(place.reason, error.summary);
