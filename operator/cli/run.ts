@@ -3,6 +3,8 @@ import type { Backfill } from "../../crds/schema/backfill.ts";
 import { PodSettings } from "../../crds/schema/pod.ts";
 import type { PipelineRun } from "../../crds/schema/run.ts";
 import { Session, type Watcher } from "../local/session.ts";
+import { hasState } from "../local/state.ts";
+import { takeTurn } from "../local/turns.ts";
 import type { Given } from "../local/world.ts";
 import type { Workflow } from "../plan/definition/workflow.ts";
 import { Approvals, checkApproved } from "./approvals.ts";
@@ -40,6 +42,14 @@ function cancelOnSignals(session: Session, view: ProgressView): void {
   }
 }
 
+/** In turn, so that two processes never take up one run. What is refused, or only tried, makes no `.leat/`. */
+async function chooseInTurn(choose: () => Work): Promise<Work> {
+  const trial = hasState() ? undefined : choose();
+  if (trial && "backfill" in trial && trial.backfill.spec.dryRun) return trial;
+  await takeTurn();
+  return choose();
+}
+
 async function carryOut(work: Work, session: Session, view: ProgressView): Promise<PipelineRun | Backfill> {
   if ("backfill" in work) {
     const backfill = work.backfill.spec.dryRun ? work.backfill : await session.backfill(work.backfill);
@@ -57,7 +67,7 @@ export async function run(files: string[], flags: RunFlags, runner: string): Pro
   checkFlags(flags);
   const manifests = readValidManifests(files);
   checkApproved(flags.approve ?? [], manifests);
-  const work = chooseWork(manifests, flags);
+  const work = await chooseInTurn(() => chooseWork(manifests, flags));
 
   const main = "run" in work ? work.run.run.metadata.name : undefined;
   const view = new ProgressView(flags.output ? process.stderr : process.stdout, main);

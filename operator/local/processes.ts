@@ -1,6 +1,6 @@
 // Carries out attempts as child processes, and reports them as the cluster's Pods would be.
 import { spawn } from "node:child_process";
-import { closeSync, openSync, rmSync, writeSync } from "node:fs";
+import { appendFileSync, closeSync, openSync, rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { createInterface } from "node:readline";
 import type { Result } from "../../crds/schema/assignment.ts";
@@ -21,6 +21,23 @@ export interface ProcessOptions {
   onOutput(attempt: Launch["attempt"], line: string): void;
   /** Without this, progress comes as occasional lines of output. Called with nothing when the attempt ends. */
   onProgress?(attempt: Launch["attempt"], progress: LiveProgress | undefined): void;
+}
+
+/** A log that cannot be saved is worth a warning, and never changes the result. */
+function openLog(file: string, warn: (line: string) => void): { write(line: string): void; close(): void } {
+  const descriptor = openSync(file, "a");
+  let hasFailed = false;
+  return {
+    write(line) {
+      try {
+        if (!hasFailed) appendFileSync(descriptor, `${line}\n`);
+      } catch (error) {
+        hasFailed = true;
+        warn(`could not save the rest of this log: ${(error as Error).message}`);
+      }
+    },
+    close: () => closeSync(descriptor),
+  };
 }
 
 export class Processes {
@@ -87,7 +104,7 @@ export class Processes {
     const { job, attempt } = launch;
     const resultFile = resolve(folder, `${job}.result`);
     const program = this.#programFor(launch, resultFile);
-    const logFile = openSync(resolve(folder, "logs", logName(attempt)), "a");
+    const log = openLog(resolve(folder, "logs", logName(attempt)), (line) => this.#options.onOutput(attempt, line));
     // In its own process group, so that Ctrl-C reaches it as a planned stop rather than directly.
     const child = spawn(program.command, program.args, { env: program.env, detached: true });
     const startedAt = Date.now();
@@ -97,11 +114,12 @@ export class Processes {
         const progress = readProgress(line);
         if (progress) return this.#options.onProgress?.(attempt, progress);
         tail = `${tail}${line}\n`.slice(-TAIL_CHARACTERS);
-        writeSync(logFile, `${line}\n`);
+        log.write(line);
         this.#options.onOutput(attempt, line);
       });
     }
 
+    const untether = program.tether?.();
     let forceTimer: NodeJS.Timeout | undefined;
     this.#running.set(job, () => {
       if (forceTimer) return;
@@ -116,7 +134,8 @@ export class Processes {
     });
     child.on("close", (exitCode) => {
       clearTimeout(forceTimer);
-      closeSync(logFile);
+      untether?.();
+      log.close();
       this.#options.onProgress?.(attempt, undefined);
       this.observations.set(job, {
         state: "ended",

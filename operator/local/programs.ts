@@ -1,5 +1,5 @@
 // The process that carries out an attempt here: the runner, or Docker for a `container` task.
-import { execFile } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import { accessSync, constants, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import type { Assignment, Result } from "../../crds/schema/assignment.ts";
@@ -27,6 +27,8 @@ export interface Program {
   env: NodeJS.ProcessEnv;
   /** Called once SIGTERM has not been enough. */
   forceStop?(): void;
+  /** Sees that it stops if this process dies, until the function that it gives is called. The runner does so itself. */
+  tether?(): () => void;
   /** `exitCode` is null if a signal ended the process. */
   result(exitCode: number | null, log: string): Result;
 }
@@ -72,6 +74,14 @@ const ENGINE_FAILED = 125;
 const OUTPUT_IN_CONTAINER = "/leat-output";
 const PULL = { Always: "always", IfNotPresent: "missing", Never: "never" };
 
+/** A shell whose input ends without a line when this process dies. The container may not have been created by then. */
+function tetherContainer(engine: string, name: string): () => void {
+  const script = 'read -r _ || for _ in 1 2 3 4 5; do "$0" stop "$1" && break; sleep 1; done';
+  const shell = spawn("sh", ["-c", script, engine, name], { stdio: ["pipe", "ignore", "ignore"], detached: true });
+  for (const emitter of [shell, shell.stdin]) emitter.on("error", () => {});
+  return () => void shell.stdin.end("\n");
+}
+
 export function containerProgram(
   { job, pod, env: declared }: Launch,
   container: Container,
@@ -107,6 +117,7 @@ export function containerProgram(
     args: ["run", "--rm", ...flags, "--", image, ...rest, ...args],
     env: { ...process.env, ...hidden },
     forceStop: () => execFile(engine, ["rm", "--force", job]),
+    tether: () => tetherContainer(engine, job),
     result(exitCode, log) {
       if (exitCode === null) return killed;
       if (exitCode !== ENGINE_FAILED)

@@ -20,6 +20,7 @@ import { LocalLimits } from "./limits.ts";
 import { Processes, type ProcessOptions } from "./processes.ts";
 import { admitted, isAwaited, type Startable, takenUp, whoAsks, withAction, withoutTicks } from "./runs.ts";
 import { claimRun, releaseRun, removeRun, runFolder } from "./state.ts";
+import { endTurn, takeTurn } from "./turns.ts";
 import { hopelessWaits, type Wait } from "./waits.ts";
 import { created, differ, type LocalWorld } from "./world.ts";
 
@@ -52,6 +53,7 @@ export class Session {
   #hasNews = false;
   #wake = (): void => {};
 
+  /** `world` must have been read in the turn that this process still has. */
   constructor(world: LocalWorld, options: ProcessOptions, watcher: Watcher) {
     this.#world = world;
     this.#watcher = watcher;
@@ -120,11 +122,14 @@ export class Session {
       const isAttended = this.#watcher.attend(this.#runs());
       if (this.#driven.size === 0 || (!isAttended && this.#isStuckForGood(runsWakeAt))) break;
       const timer = setTimeout(this.#wake, timerFor(wakeAt, Date.now()));
+      endTurn();
       await woken;
       clearTimeout(timer);
+      if (await takeTurn()) this.#world.forget();
     }
     clearInterval(inbox);
     for (const driven of this.#driven.values()) this.#release(driven);
+    endTurn();
   }
 
   #readInbox(): void {

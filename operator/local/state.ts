@@ -19,20 +19,43 @@ const resourceFile = (kind: string, name: string): string => `.leat/${kind.toLow
 export const RUN_FILES = `${runsFolder("*")}/*/run.json`;
 export const resourceFiles = (kind: string): string => resourceFile(kind, "*");
 
-function createFolder(folder: string): void {
+export const hasState = (): boolean => existsSync(".leat");
+
+export function createFolder(folder: string): void {
   if (mkdirSync(folder, { recursive: true })) writeFileSync(".leat/.gitignore", "*\n");
+}
+
+/** Does a write, and says what to do if the disk is full. */
+export function writing<T>(file: string, write: () => T): T {
+  try {
+    return write();
+  } catch (error) {
+    const fault = error as NodeJS.ErrnoException;
+    if (fault.code === "ENOSPC" || fault.code === "EDQUOT")
+      fault.message = `the disk is full, so ${file} cannot be saved; free some space. A run that had begun goes on with --resume`;
+    throw fault;
+  }
 }
 
 /** A reader, or a crash, never meets half a file. */
 export function writeWhole(file: string, value: unknown): void {
-  createFolder(dirname(file));
-  writeFileSync(`${file}.${process.pid}`, JSON.stringify(value));
-  renameSync(`${file}.${process.pid}`, file);
+  const draft = `${file}.${process.pid}`;
+  try {
+    writing(file, () => {
+      createFolder(dirname(file));
+      writeFileSync(draft, JSON.stringify(value));
+      renameSync(draft, file);
+    });
+  } finally {
+    rmSync(draft, { force: true });
+  }
 }
 
 export function claimRun(run: PipelineRun, pid = process.pid): void {
-  createFolder(join(runFolder(run), "logs"));
-  writeFileSync(ownerFile(run), String(pid));
+  writing(ownerFile(run), () => {
+    createFolder(join(runFolder(run), "logs"));
+    writeFileSync(ownerFile(run), String(pid));
+  });
 }
 
 export const releaseRun = (run: PipelineRun): void => rmSync(ownerFile(run), { force: true });

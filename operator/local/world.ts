@@ -61,6 +61,8 @@ export class LocalWorld implements World {
   /** By Pipeline. Each is read when it is first asked about. */
   readonly #runs = new Map<string, Map<string, PipelineRun>>();
   readonly #unfinished = new Map<string, SavedRun>();
+  /** The UIDs of the active runs that this process drives. */
+  readonly #own = new Set<string>();
 
   constructor(given: Given, namespace: string | undefined) {
     this.given = given;
@@ -85,9 +87,8 @@ export class LocalWorld implements World {
     return asset.status && asset;
   }
 
-  /** For a change: as another `leat run` may have left it since, or else new. */
+  /** For a change: it is new if there is none. */
   latestAsset(name: string): Asset {
-    this.#resources.delete(`Asset/${name}`);
     return this.#applied<Asset>("Asset", name, this.given.assets.get(name));
   }
 
@@ -114,6 +115,13 @@ export class LocalWorld implements World {
     return [...this.#unfinished.values()];
   }
 
+  /** Drops what another `leat run` may have changed, so that it is read again. */
+  forget(): void {
+    for (const [key, { kind }] of this.#resources) if (kind !== "Backfill") this.#resources.delete(key);
+    this.#runs.clear();
+    this.#unfinished.clear();
+  }
+
   save(resource: Resource): void {
     saveResource(resource);
     this.#resources.set(`${resource.kind}/${resource.metadata.name}`, resource);
@@ -131,6 +139,7 @@ export class LocalWorld implements World {
     saveRun(run);
     runs.set(run.metadata.name, run);
     this.#unfinished.delete(run.metadata.name);
+    this.#own[isActive(run) ? "add" : "delete"](run.metadata.uid);
   }
 
   deleteRun(run: PipelineRun): void {
@@ -162,8 +171,9 @@ export class LocalWorld implements World {
     const runs = new Map<string, PipelineRun>();
     for (const saved of readRuns(pipeline)) {
       const { run, savedAt, owner } = saved;
-      if (isActive(run)) this.#unfinished.set(run.metadata.name, saved);
-      if (!isActive(run)) runs.set(run.metadata.name, run);
+      const isCurrent = !isActive(run) || this.#own.has(run.metadata.uid);
+      if (!isCurrent) this.#unfinished.set(run.metadata.name, saved);
+      if (isCurrent) runs.set(run.metadata.name, run);
       else if (!owner) runs.set(run.metadata.name, { ...run, status: statusOf(run, ABANDONED, savedAt) });
     }
     this.#runs.set(pipeline, runs);
