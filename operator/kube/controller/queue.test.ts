@@ -79,3 +79,10 @@ test("a nudge during the retry of a failed key is not lost", async () => {
   await vi.runAllTimersAsync();
   expect(keys()).toBe("aaa");
 });
+
+test("a key is worked on as soon as it is added, with no fixed delay", async () => {
+  const { queue, passes } = started(async () => {});
+  queue.add("a");
+  await vi.runAllTimersAsync();
+  expect(passes).toEqual([["a", 0]]);
+});

@@ -47,3 +47,14 @@ test("however long the history, an assignment fits one variable, and says where 
   expect(liveFolders.length).toBeGreaterThan(1000);
   expect([...liveFolders, unlistedFrom]).toEqual(folders.slice(0, liveFolders.length + 1));
 });
+
+test("Kubernetes never retries an attempt, nor expires its Job, and the Pod has one container", () => {
+  const { run, launches } = new Driver({ tasks: [shell("a", { retry: { limit: 3 } })] });
+  const { spec } = jobManifest(run, launches[0], runner, []);
+  expect(spec).toMatchObject({
+    backoffLimit: 0,
+    podFailurePolicy: { rules: [{ action: "FailJob" }] },
+    template: { spec: { restartPolicy: "Never", containers: [{ name: "task" }] } },
+  });
+  expect(spec).not.toHaveProperty("ttlSecondsAfterFinished");
+});

@@ -22,3 +22,18 @@ test("a Pod that never confirms its stop is given up on after two minutes", asyn
 test("a deleted Job with no Pod is gone, though a finalizer keeps it", async () => {
   expect(await stateAfter(0, [])).toBe("gone");
 });
+
+test("an attempt that the caches lack is gone only if the API server has neither its Job nor its Pod", async () => {
+  const stateWith = async (job, ...items) => {
+    const api = { get: async () => job, list: async () => ({ items }) };
+    return (await observeAttempt(run, "a-1", { api, workloads: new Workloads(() => {}), clock: new Clock(START) }))
+      .state;
+  };
+  const job = { metadata: { ownerReferences: deleted.ownerReferences } };
+  const pod = { metadata: {}, status: { containerStatuses: [{ name: "task", state: { running: {} } }] } };
+  expect(await Promise.all([stateWith(job), stateWith(undefined, pod), stateWith(undefined)])).toEqual([
+    "starting",
+    "running",
+    "gone",
+  ]);
+});

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { LABELS } from "../../../crds/schema/resource.ts";
-import { newRun } from "../../plan/testing/driver.ts";
+import { Driver, newRun, shell } from "../../plan/testing/driver.ts";
 import { ownedBy, RUNS } from "../client/kinds.ts";
 import { sweep } from "./sweep.ts";
 import { Workloads } from "./workloads.ts";
@@ -19,4 +19,12 @@ test.each([
   };
   await sweep(run, api, workloads);
   expect(deleted).toEqual(expected);
+});
+
+test("a cancel also removes a Pod whose Job was deleted without it", async () => {
+  const { run } = new Driver({ tasks: [shell("a")] }).start("a").edit({ cancel: true });
+  const [workloads, deleted] = [new Workloads(() => {}), []];
+  workloads.podOf = () => ({ metadata: { name: "orphan" } });
+  await sweep(run, { delete: async ({ kind }, { metadata }) => deleted.push(`${kind} ${metadata.name}`) }, workloads);
+  expect(deleted).toEqual(["Pod orphan"]);
 });
