@@ -11,7 +11,7 @@ OFFLINE := node test/connectors/offline.ts
 SERVERS := SERVICES=postgres,s3 node test/connectors/install.ts
 suite = vitest run --reporter=default --reporter=json --outputFile=.reports/$(1).json
 
-.PHONY: help build demo demo-cluster lint format generate test test-quick test-connectors test-cluster clean
+.PHONY: help build demo demo-cluster lint format generate test test-quick test-connectors test-cluster chaos clean
 .PHONY: simulate bench bench-chain bench-json bench-spill bench-loads bench-flat bench-postgres bench-connectors bench-page
 
 help: ## List these targets
@@ -53,7 +53,7 @@ test: lint build ## Everything: lint, unit tests, and scenarios on this machine,
 	@node scripts/tally.ts .reports/{unit,local,connectors,cluster}.json
 
 test-quick: lint build ## Lint and the tests that need no cluster and no Docker
-	$(CLUSTER) clients -- vitest run --project unit --project local --exclude test/scenarios/container.test.ts
+	$(CLUSTER) clients -- vitest run --project unit --project local --exclude "test/*/container*.test.ts"
 
 test-connectors: build ## Only the connectors, against their servers
 	$(OFFLINE) vitest run --project connectors
@@ -64,6 +64,9 @@ test-cluster: build ## Only the tests on a cluster
 
 simulate: $(INSTALLED) ## The operator under simulated faults: SEEDS=n tries that many, SEED=n replays one
 	node test/simulation/main.ts $(if $(SEED),--seed $(SEED),$(if $(SEEDS),--seeds $(SEEDS))) $(if $(BUG),--bug $(BUG))
+
+chaos: $(INSTALLED) ## 200 runs on a throwaway cluster, under faults. RUNS and SEED change the plan
+	$(CLUSTER) run -- node test/chaos/main.ts $(RUNS:%=--runs=%) $(SEED:%=--seed=%)
 
 bench: build ## Every benchmark
 	$(CLUSTER) run -- bash -c 'node test/bench/chain.ts && $(MEMORY)'

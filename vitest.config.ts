@@ -1,16 +1,28 @@
 import { defineConfig } from "vitest/config";
+import { BaseSequencer, type TestSpecification } from "vitest/node";
 
 const minutes = (count: number): number => count * 60_000;
+
+const CHAOS = "test/chaos/short.test.ts";
+
+/** After its API server has restarted, a cluster is slow for a while. */
+class ChaosLast extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const isChaos = ({ moduleId }: TestSpecification): number => Number(moduleId.endsWith(CHAOS));
+    return (await super.sort(files)).sort((a, b) => isChaos(a) - isChaos(b));
+  }
+}
 
 export default defineConfig({
   test: {
     // By default one core is left idle, which on two is half of them.
     maxWorkers: "100%",
+    sequence: { sequencer: ChaosLast },
     projects: [
       {
         test: {
           name: "unit",
-          include: ["{crds,operator,runner,test/simulation}/**/*.test.ts", "test/integrations/**/*.test.ts"],
+          include: ["{crds,operator,runner,test/simulation}/**/*.test.ts", "test/integrations/**/*.test.ts", "test/chaos/judge.test.ts"],
           testTimeout: minutes(1),
         },
       },
@@ -25,7 +37,7 @@ export default defineConfig({
       {
         test: {
           name: "cluster",
-          include: ["test/{scenarios,operator}/**/*.test.ts", "test/simulation/contract.test.ts"],
+          include: ["test/{scenarios,operator}/**/*.test.ts", "test/simulation/contract.test.ts", CHAOS],
           env: { LEAT_TARGET: "cluster" },
           globalSetup: ["test/support/install-chart.ts"],
           testTimeout: minutes(4),

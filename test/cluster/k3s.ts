@@ -1,4 +1,6 @@
+import { once } from "node:events";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { K3sContainer, type StartedK3sContainer } from "@testcontainers/k3s";
@@ -10,6 +12,7 @@ import { step } from "./machine/progress.ts";
 import type { Provider, Service } from "./provider.ts";
 
 const K3S_IMAGE = "rancher/k3s:v1.34.1-k3s1";
+const API_PORT = 6443;
 
 const SERVER = [
   "server",
@@ -26,14 +29,20 @@ export const k3s: Provider = { startCluster, startDocker };
 async function startCluster(): Promise<Service> {
   await installClients();
   const images = await buildWithDocker();
-  const container = await step("Starting k3s", () => new K3sContainer(K3S_IMAGE).withCommand(SERVER).start());
+  // A port that Docker chose would change with a restart.
+  const port = { container: API_PORT, host: await freePort() };
+  const container = await step("Starting k3s", () =>
+    new K3sContainer(K3S_IMAGE).withCommand(SERVER).withExposedPorts(port).start(),
+  );
   const dir = await mkdtemp(join(tmpdir(), "leat-k3s-"));
   const stop = async (): Promise<void> => {
     await rm(dir, { recursive: true, force: true });
     await container.stop();
   };
   const kubeconfig = join(dir, "kubeconfig");
-  const env = { ...clientEnvironment(kubeconfig), ...imageVariables(images) };
+  // k3s is one process, so the node and its Pods restart with the API server.
+  const RESTART_API_SERVER = JSON.stringify(["docker", "restart", "-t", "0", container.getId()]);
+  const env = { ...clientEnvironment(kubeconfig), ...imageVariables(images), RESTART_API_SERVER };
   try {
     await writeFile(kubeconfig, container.getKubeConfig(), { mode: 0o600 });
     await step("Loading images", () => load(container, Object.values(images), join(dir, "images.tar")));
@@ -43,6 +52,12 @@ async function startCluster(): Promise<Service> {
     throw error;
   }
   return { exec: (command) => runAttached(command, env), stop };
+}
+
+async function freePort(): Promise<number> {
+  await using server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  return (server.address() as AddressInfo).port;
 }
 
 async function load(container: StartedK3sContainer, names: string[], archive: string): Promise<void> {

@@ -9,7 +9,7 @@ export interface Service {
 
 /** A way to give tests real services on one kind of machine. A start that fails leaves nothing running. */
 export interface Provider {
-  /** Commands get KUBECONFIG, kubectl, helm, LEAT_IMAGE and BUSYBOX_IMAGE. */
+  /** Commands get KUBECONFIG, kubectl, helm, LEAT_IMAGE, BUSYBOX_IMAGE and RESTART_API_SERVER. */
   startCluster(): Promise<Service>;
   /** Commands get a working `docker`, the settings for testcontainers, LEAT_IMAGE and BUSYBOX_IMAGE. */
   startDocker(): Promise<Service>;

@@ -1,31 +1,13 @@
 import { afterAll, expect, test } from "vitest";
-import { JOBS, LEASES, PODS } from "../../operator/kube/client/kinds.ts";
-import { api, installChart, kubectl, Namespace, operatorPods } from "../support/cluster.ts";
+import { JOBS, PODS } from "../../operator/kube/client/kinds.ts";
+import { api, kubectl, Namespace, operatorPods } from "../support/cluster.ts";
 import { start, until } from "../support/command.ts";
 import { pipeline, task } from "../support/manifests.ts";
+import { leader, restoreOperator, signallableOperator, signalOperator } from "../support/operator.ts";
 
-const leader = async () => (await api().get(LEASES, { namespace: "leat", name: "leat" })).spec.holderIdentity;
 const scale = (count) => kubectl(["scale", "--namespace=leat", "deployment/leat", `--replicas=${count}`]);
 
-/** PID 1 ignores signals from inside its own container, so the Pods are given another one. */
-async function signallableOperator(replicas) {
-  await kubectl([
-    "patch",
-    "--namespace=leat",
-    "deployment/leat",
-    "--field-manager=helm",
-    "--patch",
-    JSON.stringify({ spec: { replicas, template: { spec: { shareProcessNamespace: true } } } }),
-  ]);
-  await kubectl(["rollout", "status", "--namespace=leat", "deployment/leat"]);
-  const pods = await operatorPods(replicas);
-  await until(leader, (name) => pods.some(({ metadata }) => metadata.name === name));
-}
-
-async function signalLeader(signal) {
-  const script = `for p in /proc/[0-9]*; do if grep -qa 'dist/operator[.]js' $p/cmdline; then kill -${signal} \${p#/proc/}; fi; done`;
-  await start("kubectl", ["exec", "--namespace=leat", await leader(), "--", "sh", "-c", script]).ended;
-}
+const signalLeader = async (signal) => signalOperator(await leader(), signal);
 
 /** Each task adds a line to one file, so that a repeat would show. */
 const recording = (names) =>
@@ -43,10 +25,7 @@ const isUnderWay = (place, name) =>
     (pods) => pods.length > 0,
   );
 
-afterAll(async () => {
-  await kubectl(["delete", "--namespace=leat", "deployment/leat"]);
-  await installChart();
-});
+afterAll(restoreOperator);
 
 test("killing the operator mid-run loses nothing and repeats nothing", async () => {
   await signallableOperator(1);

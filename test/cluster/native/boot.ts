@@ -64,6 +64,12 @@ export async function boot(sandbox: Sandbox): Promise<void> {
   await waitForKubectl("the default service account", "get", "serviceaccount/default");
 }
 
+/** Kills the API server and starts another. It does not wait for that to answer. */
+export async function restartApiServer(sandbox: Sandbox): Promise<void> {
+  await sandbox.killDaemon("kube-apiserver");
+  await start(sandbox, "kube-apiserver");
+}
+
 export async function importImage(sandbox: Sandbox, { name, archive }: Image): Promise<void> {
   const present = await capture(sandbox.inside([...CTR, "images", "list", "--quiet"]));
   if (!present.split("\n").includes(name)) await capture(sandbox.inside([...CTR, "images", "import", archive]));

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
 import { clientEnvironment, installClients } from "../clients.ts";
 import { type Image, imageVariables, type TestImages } from "../images/image.ts";
 import { type Command, runAttached } from "../machine/commands.ts";
@@ -52,7 +53,9 @@ export class NativeCluster implements Service {
   }
 
   async exec(command: Command): Promise<number> {
+    const restart = [process.execPath, join(import.meta.dirname, "restart-api-server.ts"), this.#sandbox.dir];
     return runAttached(this.#sandbox.onNetwork(command), {
+      RESTART_API_SERVER: JSON.stringify(restart),
       ...clientEnvironment(this.#sandbox.path("kubeconfig")),
       ...JSON.parse(await readFile(this.#imagesFile, "utf8")),
     });

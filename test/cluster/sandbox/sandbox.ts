@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { mkdir, open, readdir, rm, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Command, capture, type Environment, lastLines } from "../machine/commands.ts";
+import { type Command, capture, type Environment, lastLines, succeeds } from "../machine/commands.ts";
 import { interruption } from "../machine/interruption.ts";
 import { installPackages } from "../machine/packages.ts";
 import { stateDir } from "../machine/paths.ts";
@@ -72,10 +72,20 @@ export class Sandbox {
     return ["nsenter", "--target", this.#requireInitPid(), "--net", "--", ...command];
   }
 
-  /** Leaves `command` running inside, with its output in `PROGRAM.log`. */
+  /** Leaves `command` running inside, with its output in `PROGRAM.log` and its id in `PROGRAM.pid`. */
   async startDaemon(command: Command, env: Environment = {}): Promise<void> {
-    const detach = 'exec setsid --fork "$@" </dev/null >>"$0" 2>&1';
-    await capture(this.inside(["sh", "-c", detach, this.path(`${basename(command[0])}.log`), ...command]), { env });
+    const stem = this.path(basename(command[0]));
+    const detach = ["sh", "-c", 'exec setsid --fork "$@" </dev/null >>"$0" 2>&1', `${stem}.log`] as const;
+    const record = ["sh", "-c", 'echo $$ >"$0" && exec "$@"', `${stem}.pid`];
+    await capture(this.inside([...detach, ...record, ...command]), { env });
+  }
+
+  /** Ends a daemon as a crash would, and waits until it is gone. */
+  async killDaemon(program: string): Promise<void> {
+    const pid = readFileSync(this.path(`${program}.pid`), "utf8").trim();
+    const signal = (name: string): Command => this.inside(["sh", "-c", `kill -${name} ${pid}`]);
+    await capture(signal("KILL"));
+    await this.waitFor(`${program} to end`, async () => !(await succeeds(signal("0"))));
   }
 
   async waitFor(what: string, isReady: () => boolean | Promise<boolean>): Promise<void> {
