@@ -56,6 +56,8 @@ export class Launcher {
       if (!attempt || attempt.stopping) this.#uncreated.delete(name);
       else if (entry.seen.state === "starting" && clock.reached(entry.dueAt)) due.push([name, entry]);
     }
+    // One for all that wait together. With a pause of its own, each would come back alone and send a request.
+    const draw = Math.random();
     const work = async (): Promise<void> => {
       for (let next = due.shift(); next; next = due.shift()) {
         const [name, entry] = next;
@@ -65,6 +67,7 @@ export class Launcher {
             [entry, ...(seen.state === "starting" ? due.splice(0).map(([, other]) => other) : [])],
             seen,
             clock,
+            draw,
           );
         else this.#settle(name, entry, clock);
       }
@@ -79,11 +82,11 @@ export class Launcher {
   }
 
   /** What holds up one Job holds up the rest, so they wait with it rather than flood the server. */
-  #postpone(entries: Uncreated[], seen: Observation, clock: Clock): void {
+  #postpone(entries: Uncreated[], seen: Observation, clock: Clock, draw: number): void {
     for (const [position, entry] of entries.entries()) {
       const isOwn = position === 0 || (seen.state === "starting" && !seen.obstacle?.isFault);
       if (isOwn) entry.seen = seen;
-      entry.dueAt = isOwn ? Date.now() + backoff(++entry.failures, 500, 30_000) : 0;
+      entry.dueAt = isOwn ? Date.now() + backoff(++entry.failures, 500, 30_000, draw) : 0;
     }
     // Plan again at once, to show what happened.
     clock.wakeBy(clock.now);
