@@ -22,7 +22,11 @@ export default defineConfig({
       {
         test: {
           name: "unit",
-          include: ["{crds,operator,runner,test/simulation}/**/*.test.ts", "test/integrations/**/*.test.ts", "test/chaos/judge.test.ts"],
+          include: [
+            "{crds,operator,runner,test/simulation}/**/*.test.ts",
+            "test/integrations/**/*.test.ts",
+            "test/chaos/judge.test.ts",
+          ],
           testTimeout: minutes(1),
         },
       },

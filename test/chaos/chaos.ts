@@ -1,7 +1,7 @@
 // Carries a plan out on the cluster, and gathers the evidence.
 import { readFileSync } from "node:fs";
 import { LABELS } from "../../crds/schema/resource.ts";
-import { BACKFILLS, JOBS, PODS, POOLS, RUNS } from "../../operator/kube/client/kinds.ts";
+import { JOBS, PODS, POOLS, RUNS } from "../../operator/kube/client/kinds.ts";
 import { kubectl, Namespace } from "../support/cluster.ts";
 import { hasEnded } from "../support/manifests.ts";
 import { signallableOperator } from "../support/operator.ts";
@@ -43,13 +43,13 @@ async function disturb(place, plan, tell) {
   return record;
 }
 
-/** What outlasts the deletion of the Pipelines, and of the namespaces that were removed. */
+/** What outlasts the deletion of the Pipelines and Backfills, and of the namespaces that were removed. */
 async function remainsOf(place, removed) {
-  await place.kubectl(["delete", "pipelines.leat.dev", "--all"]);
+  await place.kubectl(["delete", "pipelines.leat.dev,backfills.leat.dev", "--all"]);
   const read = async () => {
     const namespaces = (await kubectl(["get", "namespaces", "--output=name"])).split("\n");
     const left = namespaces.filter((name) => removed.includes(name.split("/")[1]));
-    for (const [kind, selector] of [[BACKFILLS], [RUNS], [JOBS], [PODS, LABELS.run]])
+    for (const [kind, selector] of [[RUNS], [JOBS], [PODS, LABELS.run]])
       for (const { metadata } of await place.list(kind, selector))
         left.push(`${kind.kind} ${metadata.name}, ownerless`);
     return left;
@@ -62,7 +62,7 @@ export async function chaos({ kinds = Object.keys(FAULTS), tell, ...size }) {
   const [place] = await Promise.all([prepare(), signallableOperator(2)]);
   const { removed, ...record } = await disturb(place, await planOf({ ...size, kinds }), tell);
 
-  const runs = await settled(
+  await settled(
     () => place.list(RUNS),
     (all) => all.length >= record.expected.length && all.every(hasEnded),
   );
@@ -70,7 +70,7 @@ export async function chaos({ kinds = Object.keys(FAULTS), tell, ...size }) {
   const read = async () => ({
     ...record,
     kinds,
-    runs,
+    runs: await place.list(RUNS),
     jobs: await place.list(JOBS),
     pods: await place.list(PODS, LABELS.run),
     slotsUsed: (await place.list(POOLS))[0].status.used,

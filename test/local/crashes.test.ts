@@ -1,6 +1,5 @@
 // What `.leat/` is worth after a kill, and with several `leat run` at work in it.
 import { describe } from "vitest";
-import { until } from "../support/command.ts";
 import { hasEnded, pipeline, runsOf } from "../support/manifests.ts";
 import { test } from "../support/place.ts";
 
@@ -65,13 +64,12 @@ describe.concurrent("several leat run at once", () => {
   });
 
   test("never resume one run together", async ({ place, expect }) => {
-    const shell = 'echo "$LEAT_ATTEMPT" >> trace; [ "$LEAT_ATTEMPT" != 1 ]; until [ -e go ]; do sleep 0.1; done';
+    const shell =
+      'echo "$LEAT_ATTEMPT" >> trace; [ "$LEAT_ATTEMPT" != 1 ]; until [ -e go ] || ((SECONDS > 60)); do sleep 0.1; done';
     place.given(pipeline({ tasks: [{ name: "a", shell }] }));
     await place.run();
     const ends = [1, 2].map(() => place.leat(["run", "p.yaml", "--resume"], slowClaim));
-    let first;
-    void Promise.race(ends).then((end) => (first = end));
-    await until(() => first !== undefined || place.lines("trace").length > 2);
+    const first = await Promise.race(ends);
     place.write("go", "");
     expect((await Promise.all(ends)).map(({ code }) => code).sort()).toEqual([0, 2]);
     expect([first.stderr, place.lines("trace")]).toEqual([expect.stringContaining("is still running"), ["1", "2"]]);

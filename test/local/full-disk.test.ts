@@ -1,4 +1,4 @@
-import { fork } from "node:child_process";
+import { type ChildProcess, fork } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -12,8 +12,8 @@ import { PAGE, SmallDisk } from "../support/small-disk.ts";
 
 describe("a task whose disk is full", () => {
   const roomy = mkdtempSync(join(tmpdir(), "leat-test-"));
-  let disk;
-  let runner;
+  let disk: SmallDisk;
+  let runner: ChildProcess;
   beforeAll(async () => {
     disk = await SmallDisk.over(join(roomy, "small"), "8m");
     const execArgv = disk.entering(disk.folder, process.execPath);

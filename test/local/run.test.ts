@@ -141,7 +141,7 @@ test("--task runs one task with the given inputs, and leaves no run, event or up
   expect((await place.run("--task", "load", "--item", "bad")).code).toBe(1);
   expect(place.lines("trace")).toEqual(["a", "b", "{{ ds }}", "bad", "bad"]);
   expect([readdirSync(join(place.folder, ".leat")), readdirSync(join(place.folder, ".leat/runs/demo"))]).toEqual([
-    [".gitignore", "runs"],
+    [".gitignore", "lock", "runs"],
     [],
   ]);
 });
