@@ -1,11 +1,13 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { inspect } from "node:util";
+import { inspect, isDeepStrictEqual } from "node:util";
 import type { Assignment, Result } from "../crds/schema/assignment.ts";
-import { type Hide, hiderOf } from "./connections/secrets.ts";
+import type { JsonObject } from "../crds/schema/fields.ts";
+import { hasSecrets, hiderOf, outputHiderOf } from "./connections/secrets.ts";
 import { type TaskContext, TaskError } from "./context.ts";
 import type { Delivery } from "./contract.ts";
+import { HIDDEN, type Hide, hideIn } from "./masking.ts";
 import { progressReporter } from "./progress.ts";
 import { removePrunedRuns, storageOf } from "./run-folder.ts";
 import { classOfReason } from "./tasks/error-class.ts";
@@ -44,6 +46,14 @@ function failure(error: unknown, hide: Hide): Result {
   }
   console.error(hide(inspect(error)));
   return { outcome: "Failed", reason: "RunnerError", message: error instanceof Error ? error.message : String(error) };
+}
+
+async function withoutSecrets(outputs: JsonObject, { connections }: Assignment): Promise<JsonObject> {
+  if (!hasSecrets(connections)) return outputs;
+  const hidden = hideIn(outputs, await outputHiderOf(connections)) as JsonObject;
+  if (!isDeepStrictEqual(hidden, outputs))
+    console.error(`the outputs held a value from a Secret, which later tasks get as ${HIDDEN}`);
+  return hidden;
 }
 
 function contextOf(
@@ -86,6 +96,7 @@ async function resultOf(assignment: Assignment, delivery: Delivery, signal: Abor
     if (scratch) rmSync(scratch, { recursive: true, force: true });
   }
   result.message &&= hide(result.message);
+  result.outputs &&= await withoutSecrets(result.outputs, assignment);
   if (result.outcome === "Failed") result.errorClass ??= classOfReason(result.reason);
   // A script that traps the signal and exits with 0 has still not done its work.
   if (!signal.aborted) return result;

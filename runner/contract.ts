@@ -2,8 +2,13 @@
 import { type Assignment, ERROR_CLASSES, type Result } from "../crds/schema/assignment.ts";
 import type { JsonObject } from "../crds/schema/fields.ts";
 
+// For a local `container` task, which has no runner to mask what it says.
+export { type Hide, hideIn, hiding } from "./masking.ts";
+
 export const ASSIGNMENT_VARIABLE = "LEAT_ASSIGNMENT";
 export const OUTPUT_VARIABLE = "LEAT_OUTPUT";
+/** Each variable from a Secret comes once more under a name that starts so. That is how the runner knows what to mask. */
+export const SECRET_COPY_PREFIX = "LEAT_SECRET_";
 export const SKIP_EXIT_CODE = 99;
 /** Where a Pod's result is written, and where a `container` task writes its outputs. */
 export const TERMINATION_LOG = "/dev/termination-log";
@@ -180,7 +185,8 @@ function withOutputs(outcome: "Succeeded" | "Skipped", text: string, maxBytes: n
     const outputs = parseExactly(trimmed);
     if (isObject(outputs)) return { outcome, outputs };
   } catch (error) {
-    fault = (error as Error).message;
+    // The parser quotes a piece of the text, which may be too little of a secret to be masked.
+    fault = (error as Error).message.replace(/(^|, )(\.\.\.)?".*(?= is not valid JSON$)/s, "$1it");
   }
   const message = `$${OUTPUT_VARIABLE} must hold one JSON object, such as {"rows": 3}: ${fault}`;
   return { outcome: "Failed", reason: "InvalidOutputs", message };

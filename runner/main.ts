@@ -3,6 +3,7 @@ import { writeFileSync } from "node:fs";
 import type { Result } from "../crds/schema/assignment.ts";
 import { attempt } from "./attempt.ts";
 import { attemptBatch } from "./batch.ts";
+import { takeSecretCopies } from "./connections/secrets.ts";
 import { ASSIGNMENT_VARIABLE, type Delivery, decodeAssignment, resultForLog, SKIP_EXIT_CODE } from "./contract.ts";
 
 async function deliver(
@@ -31,6 +32,7 @@ if (!encoded) {
   process.exit(2);
 }
 delete process.env[ASSIGNMENT_VARIABLE];
+takeSecretCopies(process.env);
 const { assignment, delivery } = decodeAssignment(encoded);
 
 const stop = new AbortController();

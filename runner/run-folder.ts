@@ -47,7 +47,7 @@ export function storageOf(assignment: Assignment, signal: AbortSignal): Storage 
 /** The operator cannot reach the volume or the bucket, so a pruned run's folder is removed by a later attempt. */
 export async function removePrunedRuns(
   assignment: Assignment,
-  { bucket }: Storage,
+  { bucket, log }: Pick<TaskContext, "bucket" | "log">,
   { liveFolders, unlistedFrom }: Delivery,
 ): Promise<void> {
   if (!liveFolders) return;
@@ -62,7 +62,7 @@ export async function removePrunedRuns(
       try {
         rmSync(join(parent, name), { recursive: true, force: true });
       } catch (error) {
-        console.error(`could not remove the folder of a pruned run: ${(error as Error).message}`);
+        log(`could not remove the folder of a pruned run: ${(error as Error).message}`);
       }
     }
     return;
@@ -75,7 +75,7 @@ export async function removePrunedRuns(
       await store.delete(await store.keys(`${parent}/${name}/`));
     }
   } catch (error) {
-    console.error(`could not remove the folders of pruned runs: ${(error as Error).message}`);
+    log(`could not remove the folders of pruned runs: ${(error as Error).message}`);
   }
 }
 

@@ -14,8 +14,8 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Assignment } from "../crds/schema/assignment.ts";
-import { type Hide, hidingLines } from "./connections/secrets.ts";
 import { type Done, type TaskContext, TaskError } from "./context.ts";
+import { type Hide, hidingLines } from "./masking.ts";
 import { fetchLog, saveLog } from "./run-folder.ts";
 
 const MAX_BYTES = 32 * 2 ** 20;

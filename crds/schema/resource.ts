@@ -84,4 +84,6 @@ export const ANNOTATIONS = {
   revision: `${GROUP}/revision`,
   /** "true" on a run exempts it from the history limit. */
   keep: `${GROUP}/keep`,
+  /** "true" on an attempt's Pod: its log may hold a secret, so the operator does not read it. */
+  unmasked: `${GROUP}/unmasked`,
 } as const;

@@ -33,9 +33,19 @@ function oneVariable(
   throw new PlanError(`Missing${kind}`, `${fault}, or set ${variable} in the environment`);
 }
 
-export function environmentOf({ env, envFrom }: Launch, documents: Documents): Record<string, string> {
-  return Object.fromEntries([
-    ...envFrom.flatMap((from) => wholeDocument(from, documents)),
-    ...env.flatMap((variable) => oneVariable(variable, documents)),
-  ]);
+export interface Environment {
+  env: Record<string, string>;
+  /** The values that came from Secrets. */
+  secrets: string[];
+}
+
+export function environmentOf({ env, envFrom }: Launch, documents: Documents): Environment {
+  const sources = [
+    ...envFrom.map((from) => ({ isSecret: from.secretRef, entries: wholeDocument(from, documents) })),
+    ...env.map((one) => ({ isSecret: one.valueFrom?.secretKeyRef, entries: oneVariable(one, documents) })),
+  ];
+  return {
+    env: Object.fromEntries(sources.flatMap(({ entries }) => entries)),
+    secrets: sources.flatMap(({ isSecret, entries }) => (isSecret ? entries.map(([, value]) => value) : [])),
+  };
 }

@@ -110,7 +110,8 @@ export class Processes {
     const startedAt = Date.now();
     let tail = "";
     for (const input of [child.stdout, child.stderr]) {
-      createInterface({ input, crlfDelay: Number.POSITIVE_INFINITY }).on("line", (line) => {
+      createInterface({ input, crlfDelay: Number.POSITIVE_INFINITY }).on("line", (said) => {
+        const line = program.hide?.(said) ?? said;
         const progress = readProgress(line);
         if (progress) return this.#options.onProgress?.(attempt, progress);
         tail = `${tail}${line}\n`.slice(-TAIL_CHARACTERS);

@@ -3,20 +3,26 @@ import { execFile, spawn } from "node:child_process";
 import { accessSync, constants, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import type { Assignment, Result } from "../../crds/schema/assignment.ts";
+import type { JsonObject } from "../../crds/schema/fields.ts";
 import type { Container } from "../../crds/schema/task.ts";
 import {
   type Delivery,
   decodeResult,
   encodeAssignment,
+  type Hide,
+  hideIn,
+  hiding,
   lastLines,
   MAX_CONTAINER_OUTPUT_BYTES,
   OUTPUT_VARIABLE,
   resultOfExit,
+  SECRET_COPY_PREFIX,
   STOP_GRACE_SECONDS,
 } from "../../runner/contract.ts";
 import { WORKSPACE_PATH } from "../plan/definition/check-pod.ts";
 import { PlanError } from "../plan/problem.ts";
 import type { Launch } from "../plan/run/pass.ts";
+import type { Environment } from "./environment.ts";
 
 /** V8 sizes its heap by the machine, and on a large one lets hundreds of megabytes of garbage lie. In a Pod the limit sizes it. */
 const MODEST_HEAP = ["--max-semi-space-size=8", "--heap-growing-percent=50"];
@@ -25,6 +31,8 @@ export interface Program {
   command: string;
   args: string[];
   env: NodeJS.ProcessEnv;
+  /** For a program that does not mask its own output. */
+  hide?: Hide;
   /** Called once SIGTERM has not been enough. */
   forceStop?(): void;
   /** Sees that it stops if this process dies, until the function that it gives is called. The runner does so itself. */
@@ -43,13 +51,14 @@ const killed: Result = {
 export function runnerProgram(
   runner: string,
   assignment: Assignment,
-  env: Record<string, string>,
+  { env, secrets }: Environment,
   delivery: Delivery,
 ): Program {
+  const copies = Object.fromEntries(secrets.map((value, position) => [SECRET_COPY_PREFIX + position, value]));
   return {
     command: process.execPath,
     args: [...MODEST_HEAP, runner],
-    env: { ...process.env, ...env, ...encodeAssignment(assignment, { ...delivery, tethered: true }) },
+    env: { ...process.env, ...env, ...copies, ...encodeAssignment(assignment, { ...delivery, tethered: true }) },
     result: (exitCode, log) =>
       decodeResult(read(delivery.resultFile)) ??
       (exitCode === null
@@ -85,7 +94,7 @@ function tetherContainer(engine: string, name: string): () => void {
 export function containerProgram(
   { job, pod, env: declared }: Launch,
   container: Container,
-  env: Record<string, string>,
+  { env, secrets }: Environment,
   outputFile: string,
 ): Program {
   const engine = ["docker", "podman"].find(isOnPath);
@@ -112,16 +121,21 @@ export function containerProgram(
     ...(workingDir === undefined ? [] : [`--workdir=${workingDir}`]),
     `--stop-timeout=${STOP_GRACE_SECONDS}`,
   ];
+  const hide = hiding(secrets);
   return {
     command: engine,
     args: ["run", "--rm", ...flags, "--", image, ...rest, ...args],
     env: { ...process.env, ...hidden },
+    hide,
     forceStop: () => execFile(engine, ["rm", "--force", job]),
     tether: () => tetherContainer(engine, job),
     result(exitCode, log) {
       if (exitCode === null) return killed;
-      if (exitCode !== ENGINE_FAILED)
-        return resultOfExit({ exitCode, log, outputs: read(outputFile), maxOutputBytes: MAX_CONTAINER_OUTPUT_BYTES });
+      if (exitCode !== ENGINE_FAILED) {
+        const exit = { exitCode, log, outputs: read(outputFile), maxOutputBytes: MAX_CONTAINER_OUTPUT_BYTES };
+        const result = resultOfExit(exit);
+        return { ...result, outputs: result.outputs && (hideIn(result.outputs, hide) as JsonObject) };
+      }
       const reason = /unable to find image|no such image|pull/i.test(log) ? "ImagePullFailed" : "StartError";
       return { outcome: "Failed", reason, message: `${engine} could not run the image ${image}: ${lastLines(log)}` };
     },

@@ -1,7 +1,8 @@
 import { type ConnectionSpec, connectionVariable } from "../../crds/schema/connections/connection.ts";
 import { CONNECTION_TYPES, type ConnectionType } from "../../crds/schema/connections/types.ts";
 import { type TaskContext, TaskError } from "../context.ts";
-import { type Hide, hiderOf, loginOf, type Secrets, secretsOf } from "./secrets.ts";
+import type { Hide } from "../masking.ts";
+import { hiderOf, loginOf, type Secrets, secretsOf } from "./secrets.ts";
 
 export interface OpenConnection<Type extends ConnectionType = ConnectionType> {
   name: string;

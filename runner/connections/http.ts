@@ -4,8 +4,8 @@ import { request as secureRequest } from "node:https";
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { TaskError } from "../context.ts";
+import type { Hide } from "../masking.ts";
 import { networkError } from "./network.ts";
-import type { Hide } from "./secrets.ts";
 import { withoutSecrets, withParams } from "./url.ts";
 
 export interface Tokens {

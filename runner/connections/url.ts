@@ -1,7 +1,7 @@
 // The URLs that a task gives, once their templates are rendered.
 import { TaskError } from "../context.ts";
+import { HIDDEN, type Hide } from "../masking.ts";
 import type { Endpoint } from "./http.ts";
-import { HIDDEN, type Hide } from "./secrets.ts";
 
 const invalid = (fault: string): TaskError => new TaskError("InvalidUrl", fault, { errorClass: "Permanent" });
 

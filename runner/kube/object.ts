@@ -2,9 +2,9 @@
 import type { JsonObject } from "../../crds/schema/fields.ts";
 import { suggest } from "../../crds/schema/suggest.ts";
 import { statusError, succeeded } from "../connections/http.ts";
-import { HIDDEN } from "../connections/secrets.ts";
 import { TaskError } from "../context.ts";
 import { parseExactly } from "../contract.ts";
+import { HIDDEN } from "../masking.ts";
 import type { Answer, Api } from "./api.ts";
 
 export interface Identity {

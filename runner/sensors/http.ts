@@ -4,9 +4,9 @@ import type { Match } from "../../crds/schema/match.ts";
 import type { HttpProbe } from "../../crds/schema/probes.ts";
 import { locate } from "../connections/endpoint.ts";
 import { hasCredentials, refusal, send, succeeded } from "../connections/http.ts";
-import { type Hide, hideIn } from "../connections/secrets.ts";
 import type { TaskContext } from "../context.ts";
 import { parseExactly } from "../contract.ts";
+import { type Hide, hideIn } from "../masking.ts";
 import { account, checkMatches, judge, shown, type Verdict, valuesSeen } from "../tasks/match.ts";
 
 function judgeText(match: Match, text: string, hide: Hide): Verdict {

@@ -2,9 +2,9 @@
 import { FIELD_PATH_FORM, parseFieldPath } from "../../crds/schema/field-path.ts";
 import type { Json, JsonObject } from "../../crds/schema/fields.ts";
 import type { Match } from "../../crds/schema/match.ts";
-import { type Hide, hideIn } from "../connections/secrets.ts";
 import { TaskError } from "../context.ts";
 import { MAX_OUTPUT_BYTES } from "../contract.ts";
+import { type Hide, hideIn } from "../masking.ts";
 
 export interface Verdict {
   holds: boolean;

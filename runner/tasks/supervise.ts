@@ -4,9 +4,10 @@ import { once } from "node:events";
 import { constants } from "node:os";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import { hiderOf, hidingLines } from "../connections/secrets.ts";
+import { hasSecrets, hiderOf } from "../connections/secrets.ts";
 import { type TaskContext, TaskError } from "../context.ts";
 import { STOP_GRACE_SECONDS } from "../contract.ts";
+import { hidingLines } from "../masking.ts";
 import { Descendants } from "./descendants.ts";
 
 export interface Command {
@@ -25,7 +26,7 @@ export async function supervise(
   { program, args, env }: Command,
   { signal: stop, connections }: Pick<TaskContext, "signal" | "connections">,
 ): Promise<{ exitCode: number; log: string }> {
-  const hide = Object.values(connections).some(({ secrets }) => secrets) ? await hiderOf(connections) : undefined;
+  const hide = hasSecrets(connections) ? await hiderOf(connections) : undefined;
   stop.throwIfAborted();
   const child = spawn(program, args, {
     env: { ...process.env, ...env },

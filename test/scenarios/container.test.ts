@@ -7,6 +7,7 @@ test("a container with nothing of Leat's in it takes values, shares the workspac
   place,
   expect,
 }) => {
+  const env = [{ name: "PASSWORD", valueFrom: { secretKeyRef: { name: "db", key: "password" } } }];
   await place.submit(
     secret("db", { password: "s3cret" }),
     pipeline({
@@ -15,7 +16,7 @@ test("a container with nothing of Leat's in it takes values, shares the workspac
       tasks: [
         {
           name: "box",
-          env: [{ name: "PASSWORD", valueFrom: { secretKeyRef: { name: "db", key: "password" } } }],
+          env,
           container: busybox(
             'echo "$PASSWORD" > /workspace/note; echo "{\\"word\\": \\"$1\\"}" > "$LEAT_OUTPUT"',
             "{{ params.word }}",
@@ -23,6 +24,7 @@ test("a container with nothing of Leat's in it takes values, shares the workspac
         },
         { name: "read", dependsOn: ["box"], shell: "cat note" },
         { name: "fails", container: busybox("echo '{}' > $LEAT_OUTPUT; echo broken >&2; exit 7") },
+        { name: "leaks", env, container: busybox('echo "$PASSWORD"; exit 1') },
         { name: "skips", container: busybox("exit 99") },
         { name: "wordy", container: busybox('echo "{\\"n\\": \\"$(seq -s , 2000)\\"}" > "$LEAT_OUTPUT"') },
       ],
@@ -32,6 +34,7 @@ test("a container with nothing of Leat's in it takes values, shares the workspac
   expect(task(run, "box").outputs).toEqual({ word: "$(HOME) $$" });
   expect(await place.logOf("read")).toBe("s3cret\n");
   expect(task(run, "fails")).toMatchObject({ phase: "Failed", message: "exit code 7\nbroken" });
+  expect(task(run, "leaks").message).toMatch(/^exit code 1\n(\[secret\]|its log may hold a secret.*)$/);
   expect([task(run, "skips").phase, task(run, "wordy").reason]).toEqual(["Skipped", "OutputsTooLarge"]);
 });
 

@@ -85,7 +85,7 @@ test("values from params, Secrets and ConfigMaps arrive exactly, and are never e
             { name: "T_LIST", value: "{{ [params.size * 2, 'a'] }}" },
             { name: "T_PASSWORD", valueFrom: { secretKeyRef: { name: "db", key: "password" } } },
           ],
-          node: "require('fs').writeFileSync(process.env.LEAT_OUTPUT, JSON.stringify(Object.fromEntries(Object.entries(process.env).filter(([k]) => /^(T|LEAT)_/.test(k)))))",
+          node: "process.env.T_PASSWORD = process.env.T_PASSWORD.toUpperCase(); require('fs').writeFileSync(process.env.LEAT_OUTPUT, JSON.stringify(Object.fromEntries(Object.entries(process.env).filter(([k]) => /^(T|LEAT)_/.test(k)))))",
         },
       ],
     }),
@@ -94,13 +94,37 @@ test("values from params, Secrets and ConfigMaps arrive exactly, and are never e
   expect(task(run, "show").outputs).toMatchObject({
     T_TRICKY: tricky,
     T_LIST: '[40,"a"]',
-    T_PASSWORD: "s3cret $(HOME)",
+    T_PASSWORD: "S3CRET $(HOME)",
     T_MODE: "fast",
     LEAT_RUN: run.metadata.name,
     LEAT_DS: run.metadata.creationTimestamp.slice(0, 10),
     LEAT_ATTEMPT: "1",
   });
   expect(task(run, "show").outputs).not.toHaveProperty("LEAT_ASSIGNMENT");
+});
+
+test("a value from a Secret is masked in the log, the message and the outputs", async ({ place, expect }) => {
+  const key = "-----BEGIN KEY-----\nfirst-sesame\nsecond-sesame\n-----END KEY-----\n";
+  const shell = `echo "$DB_URL" "\${DB_URL:11:13}" $DB_PORT; echo "$KEY" | tail -n +3 | head -n 1; env | grep -c ^LEAT_SECRET_ || true
+    echo "{\\"dsn\\": \\"$DB_URL\\", \\"port\\": $DB_PORT}" > $LEAT_OUTPUT`;
+  await place.submit(
+    secret("db", { URL: "mysql://me:open%40sesame@db/shop", PORT: "3306" }),
+    secret("signing", { key }),
+    pipeline({
+      defaults: {
+        envFrom: [{ secretRef: { name: "db" }, prefix: "DB_" }],
+        env: [{ name: "KEY", valueFrom: { secretKeyRef: { name: "signing", key: "key" } } }],
+      },
+      tasks: [
+        { name: "tell", shell },
+        { name: "fail", shell: 'echo "$KEY" >&2; exit 1' },
+      ],
+    }),
+  );
+  const run = await place.ended();
+  expect(await place.logOf("tell")).toContain("[secret] [secret] 3306\n[secret]\n0\n");
+  expect(task(run, "tell").outputs).toEqual({ dsn: "[secret]", port: 3306 });
+  expect(task(run, "fail").message).toMatch(/^exit code 1(\n\[secret\])+$/);
 });
 
 test("large outputs arrive whole, and bad ones fail only their own task", async ({ place, expect }) => {

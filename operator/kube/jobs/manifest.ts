@@ -1,12 +1,13 @@
 // The Job of one attempt.
 import type { Assignment } from "../../../crds/schema/assignment.ts";
 import type { JsonObject } from "../../../crds/schema/fields.ts";
-import { LABELS } from "../../../crds/schema/resource.ts";
+import { ANNOTATIONS, LABELS } from "../../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import {
   type Delivery,
   encodeAssignment,
   OUTPUT_VARIABLE,
+  SECRET_COPY_PREFIX,
   STOP_GRACE_SECONDS,
   TERMINATION_LOG,
 } from "../../../runner/contract.ts";
@@ -44,6 +45,25 @@ const RESTRICTED_CONTAINER: JsonObject = { allowPrivilegeEscalation: false, capa
 const literal = (text: string): string => text.replaceAll("$", "$$$$");
 const variables = (values: Record<string, string>): Launch["env"] =>
   Object.entries(values).map(([name, value]) => ({ name, value }));
+
+/** Only the kubelet learns a Secret's keys, so it is asked for a second copy, which the runner can tell by its prefix. */
+function secretCopies({ env, envFrom }: Launch): Pick<Launch, "env" | "envFrom"> {
+  return {
+    env: env
+      .filter(({ valueFrom }) => valueFrom?.secretKeyRef)
+      .map(({ name, valueFrom }) => ({ name: SECRET_COPY_PREFIX + name, valueFrom })),
+    envFrom: envFrom
+      .filter(({ secretRef }) => secretRef)
+      .map(({ secretRef }, position) => ({ secretRef, prefix: `${SECRET_COPY_PREFIX}${position}_` })),
+  };
+}
+
+/** Whether the attempt has Secrets, and no runner to keep them out of its log. */
+function isUnmasked(launch: Launch): boolean {
+  const { env, envFrom } = secretCopies(launch);
+  const mountsOne = launch.pod.volumes?.some(({ secret, projected, csi }) => secret ?? projected ?? csi) ?? false;
+  return launch.work.kind === "container" && (env.length + envFrom.length > 0 || mountsOne);
+}
 
 /** A long history has more folders than fit beside the assignment. The oldest go first, as pruned ones lie among them. */
 function listFolders(folders: string[], assignment: Assignment): Pick<Delivery, "liveFolders" | "unlistedFrom"> {
@@ -134,7 +154,8 @@ export function jobManifest(run: PipelineRun, launch: Launch, runner: RunnerImag
   };
   const { volumes, volumeMounts } = storage(launch, claim);
   const base = program(launch, run, runner, liveFolders);
-  const env = new Map([...base.env, ...launch.env].map((variable) => [variable.name, variable]));
+  const copies = launch.work.kind === "container" ? { env: [], envFrom: [] } : secretCopies(launch);
+  const env = new Map([...base.env, ...launch.env, ...copies.env].map((variable) => [variable.name, variable]));
   const container = {
     name: CONTAINER,
     ...base,
@@ -142,7 +163,7 @@ export function jobManifest(run: PipelineRun, launch: Launch, runner: RunnerImag
     env: [...env.values()].map((variable) =>
       variable.value === undefined ? variable : { ...variable, value: literal(variable.value) },
     ),
-    envFrom: launch.envFrom,
+    envFrom: [...launch.envFrom, ...copies.envFrom],
     resources: pod.resources,
     volumeMounts,
     securityContext: overlay(base.securityContext, pod.securityContext),
@@ -163,7 +184,7 @@ export function jobManifest(run: PipelineRun, launch: Launch, runner: RunnerImag
     affinity: workspace ? besideOthers(pod.affinity, workspace) : pod.affinity,
     securityContext: overlay(RESTRICTED_POD, pod.podSecurityContext),
   };
-  const { annotations } = pod;
+  const annotations = isUnmasked(launch) ? { ...pod.annotations, [ANNOTATIONS.unmasked]: "true" } : pod.annotations;
   return {
     metadata: {
       name: launch.job,

@@ -1,5 +1,5 @@
 // What became of one attempt, read from its Pod where there is one, since a Job's status lags by a second or more.
-import { LABELS } from "../../../crds/schema/resource.ts";
+import { ANNOTATIONS, LABELS } from "../../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import { ASSIGNMENT_VARIABLE, resultLines } from "../../../runner/contract.ts";
 import type { Observation } from "../../plan/run/pass.ts";
@@ -15,6 +15,7 @@ import { JOB_NAME_LABEL, type Workloads } from "./workloads.ts";
 /** How long to wait for a node that has stopped answering. */
 const NODE_PATIENCE_MS = 2 * 60_000;
 const LOG_RETRY_MS = 3000;
+const LOG_LEFT_OUT = "its log may hold a secret, and is left out; read it with leat logs";
 
 export interface Observer {
   api: Api;
@@ -36,6 +37,9 @@ async function observeEnd(
   const variables = pod.spec?.containers.find(({ name }) => name === CONTAINER)?.env ?? [];
   const ended = { pod, terminated, isRunner: variables.some(({ name }) => name === ASSIGNMENT_VARIABLE) };
   const times = { startedAt: timeOf(terminated.startedAt), finishedAt: timeOf(terminated.finishedAt) };
+  // A status has more readers than a log, and handlers send its message on.
+  if (!ended.isRunner && pod.metadata.annotations?.[ANNOTATIONS.unmasked] === "true")
+    return { state: "ended", result: resultOf(ended, LOG_LEFT_OUT), ...times };
   const lines = logLinesNeeded(ended);
   let log = "";
   try {

@@ -6,9 +6,9 @@ import type { Json, JsonObject } from "../../../crds/schema/fields.ts";
 import type { HttpTask } from "../../../crds/schema/http.ts";
 import { locate } from "../../connections/endpoint.ts";
 import { type Endpoint, type Response, refusal, send, succeeded } from "../../connections/http.ts";
-import { hideIn } from "../../connections/secrets.ts";
 import { type Done, type TaskContext, TaskError } from "../../context.ts";
 import { MAX_OUTPUT_BYTES, parseExactly } from "../../contract.ts";
+import { hideIn } from "../../masking.ts";
 import { boundedOutputs, checkMatches, fieldAt, shown } from "../../tasks/match.ts";
 import { requestOf } from "./request.ts";
 

@@ -2,8 +2,8 @@
 import { randomUUID } from "node:crypto";
 import { open, stat } from "node:fs/promises";
 import type { OpenConnection } from "../../connections/connection.ts";
-import { decoded } from "../../connections/secrets.ts";
 import { TaskError } from "../../context.ts";
+import { decoded } from "../../masking.ts";
 import type { Driver, Page, Part, StoredObject, Upload, Write } from "./driver.ts";
 import { type Ask, askerOf, CONFLICT, conflict, fewAtOnce, isFault, NOT_FOUND, noBucket } from "./requests.ts";
 

@@ -2,8 +2,8 @@
 import { createPrivateKey } from "node:crypto";
 import type { Connection as Client, ConnectionOptions, RowStatement, StatementOption } from "snowflake-sdk";
 import { invalidConnection, type OpenConnection } from "../../connections/connection.ts";
-import { decoded } from "../../connections/secrets.ts";
 import type { Column } from "../../etl/engine/rows.ts";
+import { decoded } from "../../masking.ts";
 import { dropped, stoppable } from "../tables/server.ts";
 import type { Take } from "../warehouses/warehouse.ts";
 import { explained } from "./errors.ts";

@@ -2,8 +2,8 @@
 import { suggest } from "../../../crds/schema/suggest.ts";
 import { invalidConnection, type OpenConnection } from "../../connections/connection.ts";
 import { UNREACHABLE } from "../../connections/network.ts";
-import { decoded } from "../../connections/secrets.ts";
 import { TaskError } from "../../context.ts";
+import { decoded } from "../../masking.ts";
 
 const SSL_MODES = ["disable", "prefer", "require", "verify-ca", "verify-full"] as const;
 
