@@ -1,5 +1,6 @@
 // Progress bars that stay at the foot of a terminal while lines scroll above them.
 import type { LiveProgress } from "../../runner/contract.ts";
+import { withoutControls } from "./terminal.ts";
 
 const BAR_WIDTH = 20;
 const MAX_BARS = 8;
@@ -29,7 +30,7 @@ export class Bars {
           ? ""
           : `${"█".repeat(Math.round(Math.min(fraction, 1) * BAR_WIDTH)).padEnd(BAR_WIDTH, "░")} `;
       // A line that wrapped could not be erased by counting lines.
-      return `${`${label} ${bar}${text}`.slice(0, (this.#stream.columns || 80) - 1)}\n`;
+      return `${`${label} ${bar}${withoutControls(text).replaceAll(/\s/g, " ")}`.slice(0, (this.#stream.columns || 80) - 1)}\n`;
     });
     this.#drawn = lines.length;
     this.#stream.write(erase + text + lines.join(""));

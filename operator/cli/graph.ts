@@ -2,6 +2,7 @@
 import { type Box, type Outline, outlineOf } from "../console/outline.ts";
 import { readValidManifests } from "./manifests.ts";
 import { choosePipeline } from "./start.ts";
+import { withoutControls } from "./terminal.ts";
 
 function* textLines(boxes: readonly Box[], indent: string): Iterable<string> {
   for (const box of boxes) {
@@ -53,6 +54,6 @@ function asMermaid({ main, finally: last }: Outline): string[] {
 
 export async function graph(files: string[], flags: { pipeline?: string; output: string }): Promise<string> {
   const outline = outlineOf(choosePipeline(readValidManifests(files), flags.pipeline).workflow);
-  if (flags.output === "svg") return (await import("./svg.ts")).asSvg(outline);
-  return (flags.output === "mermaid" ? asMermaid : asText)(outline).join("\n");
+  if (flags.output === "svg") return withoutControls((await import("./svg.ts")).asSvg(outline));
+  return withoutControls((flags.output === "mermaid" ? asMermaid : asText)(outline).join("\n"));
 }

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 // The `leat` command.
 import nodeModule from "node:module";
+import { inspect } from "node:util";
 import { Argument, Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { SiteError } from "../console/site-error.ts";
@@ -8,7 +9,7 @@ import { StateError } from "../local/state-error.ts";
 import { defineLocalCommands } from "./commands/local.ts";
 import { withExamples } from "./commands/options.ts";
 import { defineSteeringCommands, flagsAfterCommand } from "./commands/steering.ts";
-import { printable } from "./terminal.ts";
+import { print } from "./terminal.ts";
 import { EXIT, PROGRAM, STARTED_AS, UsageError } from "./usage.ts";
 
 // Much of a short command's time goes into compiling its code. Node 20 has no such cache.
@@ -43,6 +44,6 @@ try {
   const isMistake = error instanceof SiteError && [400, 404].includes(error.status);
   const isInvalid = isMistake || error instanceof UsageError || error instanceof StateError;
   const isExpected = isInvalid || error instanceof SiteError || (error as NodeJS.ErrnoException).syscall !== undefined;
-  console.error(isExpected ? printable(process.stderr, (error as Error).message) : error);
+  print(process.stderr, [isExpected ? (error as Error).message : inspect(error)]);
   process.exit(isInvalid ? EXIT.invalid : EXIT.failed);
 }

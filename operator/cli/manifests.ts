@@ -21,6 +21,7 @@ import { checkShape } from "../plan/definition/shape.ts";
 import { describeProblem, type Problem } from "../plan/problem.ts";
 import { Zone } from "../plan/schedule/zone.ts";
 import { neighboursIn } from "./neighbours.ts";
+import { print } from "./terminal.ts";
 import { UsageError } from "./usage.ts";
 import { type Located, readYaml, type YamlDocument } from "./yaml.ts";
 
@@ -248,6 +249,6 @@ export function readValidManifests(files: readonly string[]): Manifests {
   const manifests = readManifests(files);
   const lines = manifests.problems.map(formatProblem);
   if (hasErrors(manifests)) throw new UsageError(lines.join("\n"));
-  for (const line of lines) console.error(line);
+  print(process.stderr, lines);
   return manifests;
 }

@@ -25,11 +25,16 @@ export const styled = (stream: NodeJS.WriteStream, style: Style, text: string): 
   hasColour(stream) ? styleText(style, text, { validateStream: false }) : text;
 
 /** A colour, or a character that would move the cursor, set a title, reach the clipboard or turn the text round. */
-const CONTROL = /(\p{Cc}\[[\d;]*m)|[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu;
+const CONTROL = /([^\P{Cc}\n\t]\[[\d;]*m)|[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu;
+
+const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+
+/** With every such character spelled as JSON would spell it, so that JSON keeps its values. */
+export const withoutControls = (text: string): string =>
+  text.replaceAll(CONTROL, (found) => escaped(found) + found.slice(1));
 
 /** What tasks print and what their data holds ends up here. Only colours are let through, and only where they show. */
 export function printable(stream: NodeJS.WriteStream, text: string): string {
-  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
   let isColoured = false;
   const shown = text.replaceAll(CONTROL, (found, colour) => {
     if (!colour?.startsWith("\x1b")) return escaped(found) + found.slice(1);

@@ -11,6 +11,7 @@ import { outputDifferences, rowDifferences } from "./differences.ts";
 import { formatProblem, hasErrors, type Manifests, readManifests, type TestDocument } from "./manifests.ts";
 import { type Format, printAs } from "./output.ts";
 import { admittedRun, choosePipeline } from "./start.ts";
+import { print } from "./terminal.ts";
 import { EXIT, UsageError } from "./usage.ts";
 
 interface Case {
@@ -106,12 +107,12 @@ export async function test(paths: string[], { output }: { output?: Format }, run
   const manifests = readManifests([...new Set(files.map(normalize))]);
   // An invalid Pipeline would be reported again by each of its tests, as missing.
   const cases = hasErrors(manifests) ? [] : manifests.tests.flatMap((document) => casesOf(document, manifests));
-  for (const problem of manifests.problems) console.error(formatProblem(problem));
+  print(process.stderr, manifests.problems.map(formatProblem));
   if (hasErrors(manifests)) return EXIT.invalid;
   if (cases.length === 0) throw new UsageError("found no PipelineTest; name its file, and the Pipeline's");
 
   const verdicts: Verdict[] = [];
-  const say = output ? console.error : console.log;
+  const say = (line: string): void => print(output ? process.stderr : process.stdout, [line]);
   for (const { testCase, trial } of cases) {
     const { pipeline } = trial.run.spec;
     const { task, name } = testCase;

@@ -6,6 +6,7 @@ import { resolveParams } from "../plan/definition/params.ts";
 import { NOWHERE, type World } from "../plan/world.ts";
 import { formatProblem, hasErrors, type Manifests, readManifests } from "./manifests.ts";
 import { type Format, printAs } from "./output.ts";
+import { print } from "./terminal.ts";
 import { EXIT, UsageError } from "./usage.ts";
 import type { Located } from "./yaml.ts";
 
@@ -43,7 +44,7 @@ export function validate(files: string[], { output }: { output?: Format }): numb
   if (output) {
     printAs(output, { valid: isValid, problems });
   } else {
-    for (const problem of problems) console.error(formatProblem(problem));
+    print(process.stderr, problems.map(formatProblem));
     if (isValid) console.log(`${count} ${count === 1 ? "resource is" : "resources are"} valid`);
   }
   return isValid ? EXIT.success : EXIT.invalid;
