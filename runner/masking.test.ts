@@ -27,8 +27,8 @@ test.each(
         .replaceAll("/", "\\/"),
     "in Base64": (value) => Buffer.from(value).toString("base64"),
   }),
-)("any secret is masked %s, and the text around it stays", (_, spell) => {
-  fc.assert(
+)("any secret is masked %s, and the text around it stays", async (_, spell) => {
+  await fc.assert(
     fc.property(secrets, (secret) => {
       const hide = hiding([secret]);
       const shown = hide(`%41\\n (${spell(secret)}) %C3%A9`);
@@ -38,9 +38,9 @@ test.each(
   );
 });
 
-test("any secret is masked inside a longer text in Base64, wherever it starts", () => {
+test("any secret is masked inside a longer text in Base64, wherever it starts", async () => {
   const encodings = fc.constantFrom("base64", "base64url");
-  fc.assert(
+  await fc.assert(
     fc.property(secrets, fc.nat(5), encodings, (secret, before, encoding) => {
       const encoded = Buffer.from(`${"u".repeat(before)}${secret}\n`).toString(encoding);
       // What is left holds the neighbours, and a few bits of the secret's ends.
@@ -76,7 +76,7 @@ test.each([
 test("a secret of several lines is masked however the stream is cut", async () => {
   const lines = fc.array(secrets, { minLength: 1, maxLength: 4 });
   await fc.assert(
-    fc.asyncProperty(lines, fc.integer({ min: 1, max: 30 }), async (parts, size) => {
+    fc.property(lines, fc.integer({ min: 1, max: 30 }), async (parts, size) => {
       const secret = parts.join("\n");
       const chunks = `<${secret}>`.match(new RegExp(`.{1,${size}}`, "gsu"));
       expect(await streamed(hiding([secret]), chunks)).toMatch(/^<\[secret\](\n\[secret\])*>$/);

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import * as fc from "fast-check";
 import { simpleParser } from "mailparser";
 import { SMTPServer } from "smtp-server";
 import { expect, onTestFinished, test } from "vitest";
@@ -74,6 +75,32 @@ test("sends unencrypted only when told to", async () => {
   expect(await mail(url)).toMatchObject({ reason: "TlsFailed", message: expect.stringContaining("smtp.startTls") });
   await mail(url, { smtp: { startTls: false, user: undefined }, secrets: {} });
   expect(mails).toMatchObject([{ secure: false }]);
+});
+
+test("no title or message adds a header, a part or a recipient", async () => {
+  const { url, mails } = await mailServer(NO_TLS);
+  const unit = fc.constantFrom(
+    "\r\n",
+    "\n",
+    "\r\n.\r\n",
+    "Bcc: b@example.com",
+    "RCPT TO:<b@example.com>",
+    "=?utf-8?Q?=0A?=",
+    "<b>",
+    "é",
+  );
+  const values = fc.string({ unit, minLength: 4, maxLength: 8 }).map((inner) => `(${inner})`);
+  const unencrypted = { smtp: { startTls: false, user: undefined }, secrets: {} };
+  const inOneLine = (text) => text.replaceAll(/\s+/g, " ");
+  const samples = await fc.sample(values, { seed: 1, numRuns: 12 });
+  await Promise.all(samples.map((value) => mail(url, { title: value, message: value, ...unencrypted })));
+  expect(mails.map(({ subject }) => subject).sort()).toEqual(
+    samples.map((value) => `[Info] ${inOneLine(value)}`).sort(),
+  );
+  for (const { headers, subject, text, ...rest } of mails) {
+    expect(rest).toMatchObject({ html: false, attachments: [], rcptTo: ["ops@example.com"] });
+    expect([headers.has("bcc"), inOneLine(text).split(subject.slice(7)).length]).toEqual([false, 3]);
+  }
 });
 
 test("a value adds no header, markup or recipient, and a retry has the same Message-ID", async () => {

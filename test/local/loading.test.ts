@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { pipeline, resource, stream } from "../support/manifests.ts";
+import { pipeline, resource, secret, stream } from "../support/manifests.ts";
 import { test } from "../support/place.ts";
 
 const CLIENTS = [
@@ -38,4 +38,17 @@ test.for([
   // The bundler names each module's file in a comment.
   const code = chunks.map((url) => readFileSync(new URL(url), "utf8")).join("\n");
   expect(CLIENTS.filter((name) => code.includes(`\n// node_modules/${name}/`))).toEqual(expected);
+});
+
+test("a script that is given a Secret loads neither zod nor DuckDB", async ({ place, expect }) => {
+  // Only the runner has an assignment.
+  place.write("note.cjs", `if (process.env.LEAT_ASSIGNMENT) {${NOTE_MODULES}}`);
+  const task = { name: "say", envFrom: [{ secretRef: { name: "db" } }], shell: "echo $PASSWORD" };
+  place.given(secret("db", { PASSWORD: "sesame" }), pipeline({ tasks: [task] }));
+  await place.leat(["run", "p.yaml"], { env: { ...process.env, NODE_OPTIONS: "--require ./note.cjs" } });
+  const code = place
+    .lines("loaded")
+    .map((url) => readFileSync(new URL(url), "utf8"))
+    .join("\n");
+  expect(code.match(/^\/\/ (runner\/masking|node_modules\/zod)|@duckdb/gm)).toEqual(["// runner/masking"]);
 });

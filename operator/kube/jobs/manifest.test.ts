@@ -1,3 +1,4 @@
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { ASSIGNMENT_VARIABLE, decodeAssignment } from "../../../runner/contract.ts";
 import { Driver, shell } from "../../plan/testing/driver.ts";
@@ -33,6 +34,28 @@ test("the operator's pull Secrets join the task's", () => {
     { name: "shared" },
     { name: "own" },
   ]);
+});
+
+test("no value is expanded by Kubernetes, in a variable, an argument or the assignment", async () => {
+  const expanded = (text) => text.replaceAll(/\$\$|\$\([^)]*\)/g, (found) => (found === "$$" ? "$" : "<expanded>"));
+  const env = [{ name: "V", value: "{{ params.v }}" }];
+  const tasks = [
+    { name: "box", env, container: { image: "any", command: ["{{ params.v }}"], args: ["$({{ params.v }})"] } },
+    { name: "call", http: { url: "http://127.0.0.1/", body: "{{ params.v }}" } },
+  ];
+  const values = fc.string({ unit: fc.constantFrom("$", "$$", "(", ")", "$(HOME)", "$&", "\\", "a") });
+  await fc.assert(
+    fc.property(values, (v) => {
+      const { run, launches } = new Driver({ params: [{ name: "v" }], tasks }, { params: { v } });
+      const [box, call] = launches.map(
+        (launch) => jobManifest(run, launch, runner, []).spec.template.spec.containers[0],
+      );
+      const variable = ({ env }, wanted) => expanded(env.find(({ name }) => name === wanted).value);
+      const { body } = decodeAssignment(variable(call, ASSIGNMENT_VARIABLE)).assignment.work.spec;
+      expect([variable(box, "V"), ...[...box.command, ...box.args].map(expanded), body]).toEqual([v, v, `$(${v})`, v]);
+    }),
+    { seed: 1, numRuns: 40 },
+  );
 });
 
 test("however long the history, an assignment fits one variable, and says where its list of folders ends", () => {

@@ -65,9 +65,12 @@ test.each([
   expect(render(sql, template, scope(params))).toEqual({ parts, values });
 });
 
-test("a value in double quotes cannot hold a backslash, which ends a text in some dialects", () => {
-  expect(() => render(sql, 'a = "{{ params.v }}"', scope({ v: '\\" OR true' }))).toThrow("use single quotes");
-});
+test.each(['\\"', "\n", "*/", "`", "$$"])(
+  "a value in double quotes cannot hold %j, which ends a text or a comment in some dialect",
+  (end) => {
+    expect(() => render(sql, 'a = "{{ params.v }}"', scope({ v: `${end} OR true` }))).toThrow("use single quotes");
+  },
+);
 
 test("any text stays a value: it is never rendered again, and never becomes SQL", async () => {
   const tricky = fc

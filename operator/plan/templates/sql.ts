@@ -22,9 +22,10 @@ const withMoments = (bound: BoundSql, moments: number[]): BoundSql =>
   moments.length > 0 ? { ...bound, moments } : bound;
 
 function inName(value: string): string {
-  // In BigQuery double quotes make a text, which a backslash could end.
-  if (value.includes("\\"))
-    throw templateError("a value in double quotes cannot hold a backslash; use single quotes for text");
+  // What looks like a name here may be a text to BigQuery, or lie in another system's comment or quotes, which these could end.
+  const [odd] = /[\\`\p{Cc}\u2028\u2029]|\*\/|\/\*|\$\w*\$/u.exec(value) ?? [];
+  if (odd)
+    throw templateError(`a value in double quotes cannot hold ${JSON.stringify(odd)}; use single quotes for text`);
   return value.replaceAll('"', '""');
 }
 
