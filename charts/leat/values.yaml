@@ -15,8 +15,18 @@ watchNamespace: ""
 installCRDs: true
 
 # Install the ClusterRoles leat-view, leat-edit and leat-trigger. The first two extend Kubernetes' view, edit and admin.
+# With them comes an admission policy, which keeps a run made by hand from passing as one of the operator's.
 # Set to false for a second release in the same cluster.
 installUserRoles: true
+
+# What tasks may use. A list that is left out allows everything, and an empty one nothing. See docs/security.md.
+restrictions: {}
+  # Whole names, or ones that end in /* or :*. The image above is always allowed.
+  # images: [registry.example.com/data/*, "python:*"]
+  # NAME in every namespace, NAMESPACE/NAME or NAMESPACE/*.
+  # serviceAccounts: [loader, finance/spark]
+  # The workspace is always allowed.
+  # volumeTypes: [configMap, secret, emptyDir, persistentVolumeClaim]
 
 # How many task Pods may exist at once, over all runs.
 maxActiveTasks: 1000

@@ -17,6 +17,7 @@ export interface OwnerReference {
 /** The metadata of a stored object. */
 export interface Metadata {
   name: string;
+  generateName?: string;
   namespace: string;
   uid: string;
   creationTimestamp: string;

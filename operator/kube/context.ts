@@ -1,3 +1,4 @@
+import type { Bounds, Restrictions } from "../plan/definition/restrictions.ts";
 import type { Api } from "./client/api.ts";
 import type { RunnerImage } from "./jobs/manifest.ts";
 import type { Workloads } from "./jobs/workloads.ts";
@@ -11,5 +12,12 @@ export interface Context {
   workloads: Workloads;
   reporter: Reporter;
   runner: RunnerImage;
+  restrictions?: Restrictions;
   now(): number;
 }
+
+export const boundsIn = (namespace: string, { restrictions, runner }: Context): Bounds => ({
+  restrictions,
+  namespace,
+  runnerImage: runner.name,
+});

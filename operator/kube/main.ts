@@ -3,6 +3,8 @@ import { hostname } from "node:os";
 import { KubeConfig } from "@kubernetes/client-node";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { pino } from "pino";
+import { prettifyError, ZodError } from "zod";
+import { Restrictions } from "../plan/definition/restrictions.ts";
 import { httpApi } from "./client/api.ts";
 import { Transport } from "./client/transport.ts";
 import { Election } from "./controller/leader.ts";
@@ -16,6 +18,7 @@ interface Flags {
   runnerImage: string;
   runnerPullPolicy: string;
   runnerPullSecret?: string[];
+  restrictions?: Restrictions;
   namespace?: string;
   maxActiveTasks: number;
   lease: string;
@@ -38,6 +41,14 @@ function count(text: string): number {
   return Number(text);
 }
 
+function restrictionsIn(json: string): Restrictions {
+  try {
+    return Restrictions.parse(JSON.parse(json));
+  } catch (error) {
+    throw new InvalidArgumentError(error instanceof ZodError ? prettifyError(error) : "Give JSON.");
+  }
+}
+
 const flags = new Command("leat-operator")
   .description("Runs Pipelines as Jobs. The Helm chart sets these flags.")
   .requiredOption("--runner-image <image>", "the image of tasks that name none")
@@ -45,6 +56,7 @@ const flags = new Command("leat-operator")
     new Option("--runner-pull-policy <policy>").choices(["Always", "IfNotPresent", "Never"]).default("IfNotPresent"),
   )
   .option("--runner-pull-secret <names...>", "pull Secrets for every task, in the task's namespace")
+  .option("--restrictions <json>", "the images, serviceAccounts and volumeTypes that tasks may use", restrictionsIn)
   .option("--namespace <name>", "serve one namespace rather than all")
   .option("--max-active-tasks <number>", "how many task Pods may exist at once, over all runs", positive, 1000)
   .option("--lease <name>", "the Lease that replicas compete for", "leat")
@@ -87,10 +99,19 @@ function lineageOptions(url: string): LineageOptions {
   process.exit(2);
 }
 
-const { namespace, maxActiveTasks, openlineageUrl } = flags;
+const { restrictions, namespace, maxActiveTasks, openlineageUrl } = flags;
 const lineage = openlineageUrl ? lineageOptions(openlineageUrl) : undefined;
 const election = new Election(api, { namespace: flags.leaseNamespace, name: flags.lease }, flags.identity, log);
-const operator = new Operator({ api: election.fenced(), log, metrics, runner, namespace, maxActiveTasks, lineage });
+const operator = new Operator({
+  api: election.fenced(),
+  log,
+  metrics,
+  runner,
+  restrictions,
+  namespace,
+  maxActiveTasks,
+  lineage,
+});
 serveHealth(Number(flags.port), operator, ({ message }) => log.warn({ error: message }, "a scrape was cut short"));
 
 const shutdown = new AbortController();

@@ -1,5 +1,6 @@
 // Wires the watches to the queues, and the queues to the reconcilers.
 import type { Logger } from "pino";
+import type { Restrictions } from "../plan/definition/restrictions.ts";
 import type { Api } from "./client/api.ts";
 import { hasCode } from "./client/transport.ts";
 import { type QueueOptions, WorkQueue } from "./controller/queue.ts";
@@ -32,6 +33,7 @@ interface Options {
   log: Logger;
   metrics: Metrics;
   runner: RunnerImage;
+  restrictions?: Restrictions;
   maxActiveTasks: number;
   /** All namespaces if absent. */
   namespace?: string;
@@ -48,7 +50,7 @@ export class Operator {
   #isSynced = false;
 
   constructor(options: Options) {
-    const { api, log, metrics, runner, maxActiveTasks } = options;
+    const { api, log, metrics, runner, restrictions, maxActiveTasks } = options;
     this.#options = options;
     const wake: Wake = (controller, key) => this.#queues[controller].add(key);
     const resources = new Resources(wake, maxActiveTasks);
@@ -57,7 +59,7 @@ export class Operator {
     this.#reporter = new Reporter(api, log, metrics, { lineage });
     this.#resources = resources;
     this.#caches = [resources, workloads];
-    const context = { api, resources, workloads, reporter: this.#reporter, runner, now: Date.now };
+    const context = { api, resources, workloads, reporter: this.#reporter, runner, restrictions, now: Date.now };
     const [pipelines, runs] = [new PipelineReconciler(context), new RunReconciler(context)];
     this.#queues = {
       pipeline: this.#queue("pipeline", (key) => pipelines.reconcile(key).finally(() => this.#forgetIfGone(key))),

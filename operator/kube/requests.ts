@@ -25,6 +25,8 @@ async function createRun({ name, spec, revision }: NewRun, namespace: string, co
     ownerReferences: pipeline && [ownedBy(PIPELINES, pipeline.metadata)],
   };
   try {
+    const holder = resources.runs.get(keyOf(metadata))?.spec.pipeline ?? spec.pipeline;
+    if (holder !== spec.pipeline) throw new Error(`a run of the Pipeline "${holder}" has that name; delete it`);
     resources.runs.remember(await api.create(RUNS, { metadata, spec }));
     if (pipeline) reporter.runCreated(pipeline, name);
   } catch (error) {

@@ -131,3 +131,11 @@ test("it waits for a Pipeline that is applied after it", () => {
   expect(statusOf(space).reason).toBe("PipelineNotFound");
   expect(days(space.pipeline({ schedule: { cron: "@daily" }, tasks: [shell("a")] }))).toEqual([1]);
 });
+
+test("another Pipeline's run under an interval's name is not counted, and the interval runs once it has gone", () => {
+  const space = daily().pipeline({ schedule: { manual: true }, tasks: [{ name: "a" }] }, "other");
+  space.apply("PipelineRun", "demo-20260101t0000", { pipeline: "other" });
+  expect(statusOf(fill(space, { end: "2026-01-01" }).wait("1m")).progress).toBe("0/1");
+  space.delete("PipelineRun", "demo-20260101t0000").wait("1m");
+  expect([statusOf(space).phase, days(space)]).toEqual(["Succeeded", [1]]);
+});

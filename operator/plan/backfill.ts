@@ -15,7 +15,7 @@ import type { Standing } from "./run/summary.ts";
 import { isActive, runFor, runNameFor } from "./runs.ts";
 import { endOf, intervalOf, startOf, type Timetable, timetableOf } from "./schedule/timetable.ts";
 import { formatDuration, stamp } from "./time.ts";
-import { among, type Plan, type Request, type World } from "./world.ts";
+import { among, type Plan, type Request, runOf, type World } from "./world.ts";
 
 const MAX_INTERVALS = 10_000;
 const KEPT_FAILURES = 50;
@@ -105,7 +105,7 @@ function rehearse(backfill: Backfill, status: BackfillStatus, world: World): Ste
 function collectEnded(before: BackfillStatus, { spec }: Backfill, world: World): BackfillStatus {
   const status = { ...before, active: [] as NonNullable<BackfillStatus["active"]> };
   for (const entry of before.active ?? []) {
-    const run = world.run(entry.run);
+    const run = runOf(spec.pipeline, entry.run, world);
     if (run ? isActive(run) : !entry.created && !spec.cancel) status.active.push({ ...entry, created: run && true });
     else if (run?.status?.phase === "Succeeded") status.succeeded = (status.succeeded ?? 0) + 1;
     else {
@@ -146,7 +146,7 @@ function advance(backfill: Backfill, before: BackfillStatus, world: World): Step
   }
   const trigger = { type: "Backfill", name: backfill.metadata.name, by: backfill.spec.by } as const;
   const requests = active.flatMap(({ run: name, start, end }): Request | [] => {
-    const run = world.run(name);
+    const run = runOf(pipeline, name, world);
     if (!run)
       return { kind: "createRun", name, spec: { pipeline, params, markSucceeded, interval: { start, end }, trigger } };
     const mustStop = cancel && !run.spec.cancel && run.spec.trigger?.name === trigger.name;

@@ -27,6 +27,10 @@ export const NOWHERE: World = {
 
 export const among = (name: string, world: World): Among => ({ name, lookup: (other) => world.pipeline(other)?.spec });
 
+/** Anyone who may create runs can take a name, so a name alone does not make a run the one that was asked for. */
+export const runOf = (pipeline: string, name: string, world: World): PipelineRun | undefined =>
+  [world.run(name)].find((run) => run?.spec.pipeline === pipeline);
+
 export interface NewRun {
   name: string;
   spec: RunSpec;

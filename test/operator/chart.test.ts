@@ -1,8 +1,8 @@
 import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, expect, onTestFinished, test } from "vitest";
-import { PODS } from "../../operator/kube/client/kinds.ts";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { JOBS, PODS } from "../../operator/kube/client/kinds.ts";
 import { installChart, kubectl, Namespace, operatorPods } from "../support/cluster.ts";
 import { output, start, until } from "../support/command.ts";
 import { isRunning, pipeline, secret, stream, task } from "../support/manifests.ts";
@@ -55,11 +55,18 @@ test("the operator serves health and metrics, and logs JSON with no errors", asy
 
 test("the operator can read no Secret, edit no Pipeline and create no Pod", async () => {
   const verdicts = await Promise.all(
-    ["create jobs", "get secrets", "list configmaps", "patch pipelines.leat.dev", "create pods"].map((words) =>
-      can(...words.split(" ")),
-    ),
+    [
+      "create jobs",
+      "get secrets",
+      "list secrets",
+      "watch secrets",
+      "create pods --subresource=exec",
+      "list configmaps",
+      "patch pipelines.leat.dev",
+      "create pods",
+    ].map((words) => can(...words.split(" "))),
   );
-  expect(verdicts).toEqual([true, false, false, false, false]);
+  expect(verdicts).toEqual([true, ...Array(7).fill(false)]);
 });
 
 test("view reads, edit writes, and leat-trigger steers runs but changes no code", async () => {
@@ -139,13 +146,36 @@ test("helm upgrade disturbs no run, and the new operator sends lineage with the 
   expect((await place.list(PODS)).map(({ metadata }) => metadata.uid)).toEqual([pod.metadata.uid]);
 });
 
-test("with watchNamespace it serves that namespace, with rights in no other", async () => {
-  const [served, other] = [await namespace(), await namespace()];
-  await installChart({ watchNamespace: served.name });
-  await Promise.all([served.submit(hello), other.submit(hello)]);
-  expect((await served.ended()).status.phase).toBe("Succeeded");
-  expect((await other.pipelineWhen(Boolean)).status).toEqual({ observedGeneration: -1 });
-  expect(await can("create", "jobs", `--namespace=${other.name}`)).toBe(false);
+describe("with watchNamespace and restrictions", () => {
+  let served: Namespace;
+  beforeAll(async () => {
+    served = await Namespace.create();
+    await installChart({ watchNamespace: served.name, restrictions: { images: ["tools:*"], serviceAccounts: [] } });
+    return () => served.close();
+  });
+
+  test("it serves that namespace, with rights in no other", async () => {
+    const other = await namespace();
+    await Promise.all([served.submit(hello), other.submit(hello)]);
+    expect((await served.ended()).status.phase).toBe("Succeeded");
+    expect((await other.pipelineWhen(Boolean)).status).toEqual({ observedGeneration: -1 });
+    expect(await can("create", "jobs", `--namespace=${other.name}`)).toBe(false);
+  });
+
+  test("a Pipeline that names what is not allowed is invalid, and its runs fail", async () => {
+    await served.submit(pipeline({ tasks: [{ name: "a", shell: "true", serviceAccountName: "default" }] }, "named"));
+    const { status } = await served.pipelineWhen(({ status }) => status.phase, "named");
+    expect(status).toMatchObject({ phase: "Invalid", reason: "NotAllowed" });
+    expect((await served.runAgain("named")).status).toMatchObject({ phase: "Failed", reason: "NotAllowed" });
+  });
+
+  test("an image that a template gives is refused once, with no Job", async () => {
+    const tasks = [{ name: "a", retry: { limit: 2 }, container: { image: "{{ params.image }}" } }];
+    await served.submit(pipeline({ schedule: { manual: true }, params: [{ name: "image" }], tasks }, "chosen"));
+    const run = await served.runAgain("chosen", { image: "other:1" });
+    expect(task(run, "a")).toMatchObject({ phase: "Failed", attempts: [{ reason: "NotAllowed" }] });
+    expect(await served.list(JOBS, "leat.dev/pipeline=chosen")).toEqual([]);
+  });
 });
 
 test("CRDs upgrade with the chart, and they and their Pipelines survive an uninstall", async () => {

@@ -24,6 +24,9 @@ spec:
             {{- range .Values.image.pullSecrets }}
             - --runner-pull-secret={{ . }}
             {{- end }}
+            {{- with .Values.restrictions }}
+            - {{ print "--restrictions=" (toJson .) | quote }}
+            {{- end }}
             {{- with .Values.watchNamespace }}
             - --namespace={{ . }}
             {{- end }}

@@ -20,7 +20,7 @@ export interface Page<T> {
 }
 
 export type Manifest = {
-  metadata: Partial<Metadata> & { namespace: string; generateName?: string };
+  metadata: Partial<Metadata> & { namespace: string };
   [field: string]: unknown;
 };
 

@@ -1,5 +1,6 @@
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Attempt } from "../../../crds/schema/run-status.ts";
+import { NOT_ALLOWED } from "../../plan/definition/restrictions.ts";
 import type { Observation } from "../../plan/run/pass.ts";
 import type { Clock } from "../../plan/time.ts";
 import type { Api, Manifest } from "../client/api.ts";
@@ -33,6 +34,7 @@ export class Launcher {
   readonly #api: Api;
   readonly #jobs: Store<Job>;
   readonly #uncreated = new Map<string, Uncreated>();
+  readonly #refused = new Map<string, Observation>();
 
   constructor(api: Api, jobs: Store<Job>) {
     this.#api = api;
@@ -43,13 +45,20 @@ export class Launcher {
     this.#uncreated.set(job, { manifest, seen: { state: "starting" }, failures: 0, dueAt: 0 });
   }
 
+  /** Ends the attempt with no Job. */
+  refuse(job: string, message: string, clock: Clock): void {
+    this.#refused.set(job, { state: "ended", result: { outcome: "Failed", reason: NOT_ALLOWED, message } });
+    clock.wakeBy(clock.now);
+  }
+
   /** How the attempt stands, if its Job is not known to exist yet. */
   observe(job: string): Observation | undefined {
-    return this.#uncreated.get(job)?.seen;
+    return this.#refused.get(job) ?? this.#uncreated.get(job)?.seen;
   }
 
   /** Creates what is due among the `live` attempts, and forgets the rest. */
   async create(run: PipelineRun, live: ReadonlyMap<string, Attempt>, clock: Clock): Promise<void> {
+    for (const name of this.#refused.keys()) if (!live.has(name)) this.#refused.delete(name);
     const due: [string, Uncreated][] = [];
     for (const [name, entry] of this.#uncreated) {
       const attempt = live.get(name);

@@ -10,7 +10,7 @@ import { hasCode } from "../client/transport.ts";
 import { CONTAINER } from "./manifest.ts";
 import { podObstacle, refusal, taskContainer } from "./obstacles.ts";
 import { disruption, logLinesNeeded, resultOf, type Terminated } from "./outcome.ts";
-import { JOB_NAME_LABEL, type Workloads } from "./workloads.ts";
+import { isPodOf, JOB_NAME_LABEL, type Workloads } from "./workloads.ts";
 
 /** How long to wait for a node that has stopped answering. */
 const NODE_PATIENCE_MS = 2 * 60_000;
@@ -92,8 +92,8 @@ export async function observeAttempt(
   if (pod) return observePod(pod, observer);
 
   // A cache can lag, and so an absence is confirmed with the API server.
-  const found = workloads.jobs.get(`${namespace}/${name}`) ?? (await api.get(JOBS, { namespace, name }));
-  const job = found && controllerOf(found)?.uid === uid ? found : undefined;
+  const job = workloads.jobs.get(`${namespace}/${name}`) ?? (await api.get(JOBS, { namespace, name }));
+  if (job && controllerOf(job)?.uid !== uid) return { state: "gone" };
   if (
     job &&
     !job.metadata.deletionTimestamp &&
@@ -107,9 +107,8 @@ export async function observeAttempt(
     const said = workloads.latestWarning(job.metadata.uid)?.message;
     return { state: "starting", obstacle: said === undefined ? undefined : refusal(said) };
   }
-  const [late] = (
-    await api.list(PODS, { namespace, labelSelector: `${LABELS.runUid}=${uid},${JOB_NAME_LABEL}=${name}` })
-  ).items;
+  const labelSelector = `${LABELS.runUid}=${uid},${JOB_NAME_LABEL}=${name}`;
+  const late = (await api.list(PODS, { namespace, labelSelector })).items.find((one) => isPodOf(one, name, job));
   if (late) return observePod(late, observer);
   return job ? observeWithoutPod(job) : { state: "gone" };
 }

@@ -2,7 +2,17 @@
 import { LABELS } from "../../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import { ASSIGNMENT_VARIABLE } from "../../../runner/contract.ts";
-import { EVENTS, JOBS, type Job, type KubeEvent, type KubeObject, keyOf, PODS, type Pod } from "../client/kinds.ts";
+import {
+  controllerOf,
+  EVENTS,
+  JOBS,
+  type Job,
+  type KubeEvent,
+  type KubeObject,
+  keyOf,
+  PODS,
+  type Pod,
+} from "../client/kinds.ts";
 import { Reflector, type Surroundings, type Watch } from "../controller/reflector.ts";
 import { Store } from "../controller/store.ts";
 import { taskContainer } from "./obstacles.ts";
@@ -13,6 +23,14 @@ const runGroup = ({ metadata }: PipelineRun): string => `${metadata.namespace}/$
 const labelled = ({ metadata }: KubeObject, label: string): string =>
   `${metadata.namespace}/${metadata.labels?.[label]}`;
 const attemptGroup = (pod: Pod): string => `${labelled(pod, LABELS.runUid)}/${pod.metadata.labels?.[JOB_NAME_LABEL]}`;
+
+/** Labels can be copied, so they only narrow the search. `job` is absent if it has gone, or has not been seen yet. */
+export function isPodOf(pod: Pod, name: string, job: Job | undefined): boolean {
+  const owner = controllerOf(pod);
+  if (owner) return owner.kind === JOBS.kind && owner.name === name && (!job || owner.uid === job.metadata.uid);
+  // A Job that is deleted without cascading leaves its Pod with no owner.
+  return pod.metadata.generateName === `${name}-` && (!job || job.metadata.deletionTimestamp !== undefined);
+}
 
 /** A Pod's spec repeats the whole task. */
 function slimPod({ metadata, spec, status }: Pod): Pod {
@@ -43,7 +61,9 @@ export class Workloads {
       slim: slimPod,
       onChange: (pod, change) => {
         const runKey = labelled(pod, LABELS.run);
-        if (change === "deleted" && taskContainer(pod)?.state?.terminated) {
+        const name = pod.metadata.labels?.[JOB_NAME_LABEL] ?? "";
+        const job = this.jobs.get(labelled(pod, JOB_NAME_LABEL));
+        if (change === "deleted" && taskContainer(pod)?.state?.terminated && isPodOf(pod, name, job)) {
           this.#departed.set(runKey, (this.#departed.get(runKey) ?? new Map()).set(attemptGroup(pod), pod));
         }
         wakeRun(runKey);
@@ -81,7 +101,13 @@ export class Workloads {
   /** The Pod of the run's Job of this name. */
   podOf(run: PipelineRun, job: string): Pod | undefined {
     const group = `${runGroup(run)}/${job}`;
-    return this.#pods.under(group)[0] ?? this.#departed.get(keyOf(run.metadata))?.get(group);
+    const departed = this.#departed.get(keyOf(run.metadata))?.get(group) ?? [];
+    const known = this.jobs.get(keyOf({ namespace: run.metadata.namespace, name: job }));
+    if (known && controllerOf(known)?.uid !== run.metadata.uid) return undefined;
+    return this.#pods
+      .under(group)
+      .concat(departed)
+      .find((pod) => isPodOf(pod, job, known));
   }
 
   /** Forgets the run's deleted Pods, but for those of attempts whose outcome is not on record yet. */

@@ -1,10 +1,11 @@
 // One pass over a Pipeline: start the runs that are due, prune old ones, and report.
 import type { Pipeline } from "../../../crds/schema/pipeline.ts";
 import { type Compiled, compile } from "../../plan/definition/compile.ts";
+import { restricted } from "../../plan/definition/restrictions.ts";
 import { planPipeline } from "../../plan/pipeline/plan.ts";
 import type { World } from "../../plan/world.ts";
 import { PIPELINES } from "../client/kinds.ts";
-import type { Context } from "../context.ts";
+import { boundsIn, type Context } from "../context.ts";
 import { carryOut } from "../requests.ts";
 import { unlessDeleted } from "../resources.ts";
 import { saveStatus } from "../status.ts";
@@ -45,13 +46,13 @@ export class PipelineReconciler {
     const known = this.#known.get(key);
     if (known && [...known.sources].every(([name, version]) => versionOf(world.pipeline(name)) === version))
       return known.compiled;
-    const { name } = pipeline.metadata;
+    const { name, namespace } = pipeline.metadata;
     const sources = new Map([[name, versionOf(pipeline)]]);
     const lookup = (other: string): unknown => {
       sources.set(other, versionOf(world.pipeline(other)));
       return world.pipeline(other)?.spec;
     };
-    const compiled = compile(pipeline.spec, { name, lookup });
+    const compiled = restricted(compile(pipeline.spec, { name, lookup }), boundsIn(namespace, this.#context));
     this.#known.set(key, { compiled, sources });
     return compiled;
   }

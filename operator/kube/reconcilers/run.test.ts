@@ -18,7 +18,7 @@ async function afterUpgrade({ run, launches }, spec = {}) {
   resources.runs.update(versioned({ ...run, spec: { ...run.spec, ...spec }, status }, "1"));
   workloads.jobs.update(versioned(jobManifest(run, launches[0], { pullSecrets: [] }, []), "1"));
   const reporter = { runChanged: () => {} };
-  const reconciler = new RunReconciler({ api, resources, workloads, reporter, now: () => START });
+  const reconciler = new RunReconciler({ api, resources, workloads, reporter, runner: {}, now: () => START });
   for (const _ of [1, 2]) await reconciler.reconcile("data/demo-1");
   const { used } = resources.board.poolStatus({ metadata: { namespace: "data", name: "db" } });
   return { status: resources.runs.get("data/demo-1").status, deleted, used };

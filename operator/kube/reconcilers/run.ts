@@ -3,6 +3,7 @@ import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Attempt, RunStatus } from "../../../crds/schema/run-status.ts";
 import { refuseActions } from "../../plan/actions/act.ts";
 import { compile } from "../../plan/definition/compile.ts";
+import { refusalOf } from "../../plan/definition/restrictions.ts";
 import type { Workflow } from "../../plan/definition/workflow.ts";
 import { attemptsByJob, isLive } from "../../plan/phases.ts";
 import { describeErrors } from "../../plan/problem.ts";
@@ -14,7 +15,7 @@ import { acknowledged } from "../../plan/run/summary.ts";
 import { isActive, pendingActions } from "../../plan/runs.ts";
 import { Clock } from "../../plan/time.ts";
 import { RUNS } from "../client/kinds.ts";
-import type { Context } from "../context.ts";
+import { boundsIn, type Context } from "../context.ts";
 import { Launcher } from "../jobs/launcher.ts";
 import { jobManifest } from "../jobs/manifest.ts";
 import { observeAttempt } from "../jobs/observe.ts";
@@ -121,7 +122,11 @@ export class RunReconciler {
     workloads.forgetDeparted(key, (job) => live.has(job));
     const { namespace } = run.metadata;
     const folders = resources.runs.under(`${namespace}/${run.spec.pipeline}`).map(folderOf);
-    for (const launch of plan.launches) launcher.add(launch.job, jobManifest(run, launch, runner, folders));
+    for (const launch of plan.launches) {
+      const refusal = refusalOf(launch, boundsIn(namespace, this.#context));
+      if (refusal) launcher.refuse(launch.job, refusal, clock);
+      else launcher.add(launch.job, jobManifest(run, launch, runner, folders));
+    }
     await launcher.create(run, live, clock);
     await sweep(run, api, workloads);
     await carryOut(plan.requests, namespace, this.#context);

@@ -6,13 +6,14 @@ import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { RunStatus } from "../../../crds/schema/run-status.ts";
 import { type Compiled, compile } from "../../plan/definition/compile.ts";
 import { type ConfigMaps, configMapsFor } from "../../plan/definition/params.ts";
+import { restricted } from "../../plan/definition/restrictions.ts";
 import { type Admission, admit, askAgainAt, statusOf } from "../../plan/run/admission.ts";
 import { needsClaim } from "../../plan/run/connections.ts";
 import type { World } from "../../plan/world.ts";
 import type { Api } from "../client/api.ts";
 import { CLAIMS, CONFIG_MAPS, controllerOf, ownedBy, PIPELINES, RUNS } from "../client/kinds.ts";
 import { hasCode } from "../client/transport.ts";
-import type { Context } from "../context.ts";
+import { boundsIn, type Context } from "../context.ts";
 import { unlessDeleted } from "../resources.ts";
 
 const DEFAULT_WORKSPACE_SIZE = "10Gi";
@@ -49,7 +50,13 @@ async function provideWorkspace(
       },
     });
     const owner = controllerOf(claim);
-    if (claim.metadata.deletionTimestamp || (owner?.kind === PIPELINES.kind && owner.uid !== metadata.uid)) {
+    // One that was restored from a backup has lost its owner, and kept its label.
+    const isOwn = owner
+      ? owner.kind === PIPELINES.kind && owner.name === metadata.name
+      : claim.metadata.labels?.[LABELS.pipeline] === metadata.name;
+    if (!isOwn)
+      throw new Error(`the claim ${ref.name} is not this Pipeline's; to use it, name it in spec.workspace.claim`);
+    if (claim.metadata.deletionTimestamp || (owner && owner.uid !== metadata.uid)) {
       throw new Error(`the claim ${ref.name} of an earlier Pipeline is still being deleted`);
     }
   }
@@ -88,7 +95,7 @@ export async function startRun(
   if (!pipeline) return { run: given, admission: admit(given, { configMaps: new Map() }, context.now()) };
 
   const run = await adopt(context, given, pipeline);
-  const compiled = await compileFresh(api, pipeline, world);
+  const compiled = restricted(await compileFresh(api, pipeline, world), boundsIn(run.metadata.namespace, context));
   const configMaps = await readConfigMaps(api, run, compiled.workflow?.spec.params);
   const admitted = admit(run, { pipeline: compiled, configMaps }, context.now());
   if (admitted.kind === "hold") return { run, admission: admitted };

@@ -57,6 +57,13 @@ describe("a handler", () => {
     expect(space.launches).toMatchObject([{ attempt: { event: { type: "Failure", reason: "InvalidParams" } } }]);
   });
 
+  test("gets no value that the run was refused", () => {
+    const params = [{ name: "tag", enum: ["1", "2"], default: "1" }];
+    const space = watched({ image: "tools:{{ params.tag }}" }, { params });
+    space.trigger("demo", { params: { tag: "mine" } });
+    expect(space.launches).toMatchObject([{ attempt: { task: "tell" }, pod: { image: "tools:1" } }]);
+  });
+
   test("is held up by neither the Pipeline's Pool nor its limit on active runs, and takes no room from them", () => {
     const space = watched({}, { defaults: { pool: "db" }, maxActiveRuns: 1 }).apply("Pool", "db", { slots: 1 });
     const [first] = [1, 2].map(() => space.wait("1s").trigger());

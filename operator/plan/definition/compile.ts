@@ -19,6 +19,8 @@ export interface Compiled {
   problems: Problem[];
   /** What the problems' paths lead into. */
   spec: unknown;
+  /** Why it has no workflow, if that is not a fault in the spec itself. */
+  reason?: string;
 }
 
 /** The Pipeline's name and its namespace's other Pipelines. A run's copy of a definition needs neither. */

@@ -89,8 +89,8 @@ function planValid(before: PipelineStatus, situation: Situation): Decided {
 }
 
 /** An invalid spec starts and prunes nothing, and its schedule stands still, as in an outage. */
-function planInvalid(status: PipelineStatus, { spec, problems }: Compiled): Decided {
-  const [reason, message] = ["InvalidSpec", describeErrors(spec, problems)];
+function planInvalid(status: PipelineStatus, { spec, problems, reason = "InvalidSpec" }: Compiled): Decided {
+  const message = describeErrors(spec, problems);
   return {
     status: {
       ...status,

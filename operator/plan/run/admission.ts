@@ -5,7 +5,7 @@ import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { RunStatus, TaskStatus } from "../../../crds/schema/run-status.ts";
 import { withCancelRecorded } from "../actions/record.ts";
 import type { Compiled } from "../definition/compile.ts";
-import { type ConfigMaps, resolveParams } from "../definition/params.ts";
+import { type ConfigMaps, resolveParams, wrongValue } from "../definition/params.ts";
 import { handlerWorkflow, revisionOf, type Workflow } from "../definition/workflow.ts";
 import { describeErrors } from "../problem.ts";
 import { laneOf } from "../runs.ts";
@@ -44,9 +44,14 @@ export function workflowOf({ spec: { trigger } }: PipelineRun, whole: Workflow):
   return trigger?.type === "Handler" ? handlerWorkflow(whole, trigger.name ?? "") : whole;
 }
 
-/** A handler must run even if the params were the trouble, so it takes what it can get. */
+/** A handler must run even if the params were the trouble, so it takes what it can get: but no value that the run was refused. */
 function handlerParams({ spec: { params = [] } }: Workflow, given: JsonObject = {}): JsonObject {
-  return Object.fromEntries(params.map((param) => [param.name, given[param.name] ?? param.default ?? null]));
+  return Object.fromEntries(
+    params.map((param) => {
+      const value = given[param.name] ?? null;
+      return [param.name, wrongValue(param, value) ? (param.default ?? null) : value];
+    }),
+  );
 }
 
 export function admit(run: PipelineRun, { pipeline, configMaps }: Inputs, now: number): Admission {
@@ -64,7 +69,8 @@ export function admit(run: PipelineRun, { pipeline, configMaps }: Inputs, now: n
   const meant = metadata.annotations?.[ANNOTATIONS.revision];
   if (meant && meant !== revision)
     return hold("Cancelled", "Superseded", "the Pipeline was edited before this run started");
-  if (!pipeline.workflow) return hold("Failed", "InvalidPipeline", describeErrors(pipeline.spec, pipeline.problems));
+  if (!pipeline.workflow)
+    return hold("Failed", pipeline.reason ?? "InvalidPipeline", describeErrors(pipeline.spec, pipeline.problems));
   const workflow = workflowOf(run, pipeline.workflow);
   if (!workflow) return hold("Cancelled", "Superseded", "the Pipeline no longer has this handler");
   const tasks = [...workflow.nodes.keys()].map((name): TaskStatus => ({ name, phase: "Pending" }));

@@ -19,6 +19,15 @@ test("a pipeline task starts one run with its params and interval, and hands on 
   expect(space.started("child")).toHaveLength(1);
 });
 
+test("a run that has taken its run's name is not followed", () => {
+  const [parent, space] = calling({}, {}, { loses: ({ spec }) => spec?.pipeline === "child" });
+  space.apply("PipelineRun", parent.task("call").run, { pipeline: "child", markSucceeded: true });
+  expect(parent.task("call")).toMatchObject({
+    phase: "Failed",
+    message: expect.stringContaining("is not this task's"),
+  });
+});
+
 test("without wait it succeeds once the run exists", () => {
   const [parent, space] = calling({ wait: false }, {}, { loses: ({ spec }) => spec?.pipeline === "child" });
   expect(parent.status.phase).toBe("Running");

@@ -38,6 +38,18 @@ function finish(progress: Progress, { metadata: { name }, status = {} }: Pipelin
   return { ...endedAs(progress, "Succeeded", { message }, pass), outputs: fitsStatus(outputs, pass) };
 }
 
+const isStartedBy = ({ spec: { trigger } }: PipelineRun, caller: PipelineRun): boolean =>
+  trigger?.type === "Pipeline" && trigger.name === caller.metadata.name;
+
+function nameTaken(progress: Progress, pass: Pass): Progress {
+  const message = `a run named ${progress.run} exists and is not this task's; clear the task to start another`;
+  return endedAs(progress, "Failed", { reason: "ChildFailed", message }, pass);
+}
+
+/** The run may exist and not have been seen yet. Asking for it cancelled ends it either way. */
+const mayExist = ({ reason, startedAt }: Progress, { clock }: Pass): boolean =>
+  reason === STARTING && !clock.reached(deadline(startedAt as string, PATIENCE));
+
 export function advanceCall(
   before: Progress,
   { name, wait = true }: { name: string; wait?: boolean },
@@ -49,10 +61,9 @@ export function advanceCall(
   const progress = { ...before, run: before.run ?? fitName(name, digest([...identityOf(unit, pass), clears], 10), 63) };
   const stop = unit.stop ?? waitTimeout(progress, unit, pass);
   const child = pass.world.run(progress.run);
+  if (child && !isStartedBy(child, pass.run)) return nameTaken(progress, pass);
   if (!child) {
-    // The run may exist and not have been seen yet. Asking for it cancelled ends it either way.
-    const mayExist = before.reason === STARTING && !pass.clock.reached(deadline(before.startedAt as string, PATIENCE));
-    if (stop && !mayExist) return halted(progress, stop, unit, pass);
+    if (stop && !mayExist(before, pass)) return halted(progress, stop, unit, pass);
     const wasSeen = before.phase === "Running" && before.reason !== STARTING;
     const message = `the run ${progress.run} was deleted before it ended`;
     return wasSeen

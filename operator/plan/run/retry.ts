@@ -8,7 +8,7 @@ import { DAY, parseDuration } from "../time.ts";
 
 /** Evictions and lost Pods have a budget of their own. */
 const AFTER_INTERRUPTION: Backoff = { limit: 5, delay: "0s" };
-const SAME_NEXT_TIME: readonly unknown[] = ["InvalidJob", "InvalidOutputs", "OutputsTooLarge"];
+const SAME_NEXT_TIME: readonly unknown[] = ["InvalidJob", "NotAllowed", "InvalidOutputs", "OutputsTooLarge"];
 
 /** The class of a failure, unless the task has said it. */
 export function classOf({ phase, reason, errorClass }: Attempt): ErrorClass | undefined {

@@ -1,0 +1,14 @@
+import { expect, test } from "vitest";
+import { newRun } from "../plan/testing/driver.ts";
+import { Resources } from "./resources.ts";
+
+test("a planner sees nothing of another namespace, by any spelling of a name", () => {
+  const resources = new Resources(() => {}, 10);
+  const metadata = { namespace: "finance", name: "x", uid: "1", resourceVersion: "1" };
+  for (const store of ["pipelines", "runs", "backfills", "assets", "connections"])
+    resources[store].update({ ...newRun({ pipeline: "x" }), metadata });
+  const seenFrom = (namespace, name) =>
+    Object.values(resources.viewFor("run", `${namespace}/run`).world).flatMap((read) => read(name) ?? []);
+  expect(seenFrom("finance", "x")).toHaveLength(6);
+  expect(["x", "finance/x", "../finance/x", "/finance/x"].flatMap((name) => seenFrom("data", name))).toEqual([]);
+});
