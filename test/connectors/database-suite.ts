@@ -3,6 +3,7 @@ import { execFile } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import * as fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import { TLS } from "../../runner/connections/testing/servers.ts";
 import type { SinkSpec } from "../../runner/etl/sinks/sink.ts";
@@ -243,6 +244,19 @@ function sessions(system: System): void {
     };
     expect(await bench.rows({ connection: CONNECTION, query }, "FROM input")).toEqual([[5], [3]]);
     expect(await bench.answer({ parts: [`SELECT id FROM ${table} WHERE note IN `, ""], values: [[]] })).toEqual([]);
+  });
+
+  test("any text stays data, as a value and as a column's name", async () => {
+    const { bench, place } = settingOf(system);
+    const unit = fc.constantFrom(..."'\"`\\;#?%\né", "--", "/*", "*/", "$$", "$1");
+    const samples = await fc.sample(fc.string({ unit, maxLength: 8 }), { seed: 33, numRuns: 40 });
+    const values = samples.map((text, position) => `${position}${text}v`);
+    const parts = ["SELECT ", ...values.map((_, at) => ` AS c${at}${at < values.length - 1 ? ", " : ""}`)];
+    expect(await bench.answer({ parts, values })).toEqual([values]);
+    const row = Object.fromEntries(values.map((value) => [value, value]));
+    await bench.run({ from: { rows: [row] }, to: [place] });
+    await bench.run({ from: place, to: [{ path: "back.json" }] });
+    expect(JSON.parse(bench.read("back.json"))).toEqual([row]);
   });
 
   test("sql refuses to end its transaction, and more rows than outputs hold", async () => {
