@@ -44,6 +44,9 @@ test("whoever may only create runs brings no definition, and cannot pass as the 
   expect,
 }) => {
   await place.submit(manual({ tasks: [{ name: "a" }], handlers: [{ name: "tell" }] }));
+  // Without this, a cluster that enforces the permissions of owner references would refuse before the policy is asked.
+  await place.kubectl(["create", "role", "delete", "--verb=delete", "--resource=pipelineruns.leat.dev"]);
+  await place.kubectl(["create", "rolebinding", "delete", "--role=delete", "--user=runner"]);
   await place.kubectl(["create", "rolebinding", "runner", "--clusterrole=leat-trigger", "--user=runner"]);
   const create = (run) => place.try(["create", "--as=runner", "-f", "-"], stream([run]));
   const status = {
