@@ -18,7 +18,7 @@ test("a container with nothing of Leat's in it takes values, shares the workspac
           name: "box",
           env,
           container: busybox(
-            'echo "$PASSWORD" > /workspace/note; echo "{\\"word\\": \\"$1\\"}" > "$LEAT_OUTPUT"',
+            'echo "$PASSWORD" > /workspace/note; echo "{\\"word\\": \\"$1\\", \\"key\\": \\"$PASSWORD\\"}" > "$LEAT_OUTPUT"',
             "{{ params.word }}",
           ),
         },
@@ -31,10 +31,15 @@ test("a container with nothing of Leat's in it takes values, shares the workspac
     }),
   );
   const run = await place.ended();
-  expect(task(run, "box").outputs).toEqual({ word: "$(HOME) $$" });
+  // On a cluster nothing of Leat's both knows the secret and sees what the container says.
+  const [key, tail] =
+    process.env.LEAT_TARGET === "local"
+      ? ["[secret]", "[secret]"]
+      : ["s3cret", "its log may hold a secret, and is left out; read it with leat logs"];
+  expect(task(run, "box").outputs).toEqual({ word: "$(HOME) $$", key });
   expect(await place.logOf("read")).toBe("s3cret\n");
   expect(task(run, "fails")).toMatchObject({ phase: "Failed", message: "exit code 7\nbroken" });
-  expect(task(run, "leaks").message).toMatch(/^exit code 1\n(\[secret\]|its log may hold a secret.*)$/);
+  expect(task(run, "leaks").message).toBe(`exit code 1\n${tail}`);
   expect([task(run, "skips").phase, task(run, "wordy").reason]).toEqual(["Skipped", "OutputsTooLarge"]);
 });
 
