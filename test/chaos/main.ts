@@ -1,6 +1,7 @@
 // `make chaos`
 import { parseArgs } from "node:util";
 import { installChart } from "../support/cluster.ts";
+import { restoreOperator } from "../support/operator.ts";
 import { chaos } from "./chaos.ts";
 import { FAULTS } from "./faults.ts";
 
@@ -26,6 +27,7 @@ const began = Date.now();
 const tell = (line) => console.log(`${String(Math.round((Date.now() - began) / 1000)).padStart(4)} s  ${line}`);
 const { findings, counts, landed } = await chaos({ seed, runs, rounds: Math.ceil(runs / RUNS_PER_ROUND), tell });
 tell("done");
+await restoreOperator();
 
 console.log(`\n${runs} runs, seed ${seed}`);
 console.log(`${counts.attempts} attempts, ${counts.interrupted} interrupted; ${counts.executions} executions\n`);
