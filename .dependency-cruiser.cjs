@@ -25,7 +25,7 @@ module.exports = {
       to: {
         pathNot: [
           "^(crds|operator)/",
-          "^(node:)?crypto$",
+          "^(node:)?(crypto|zlib|v8)$",
           "node_modules/(zod|@marcbachmann/cel-js|luxon|@types/luxon|cron-parser)/",
         ],
       },

@@ -61,6 +61,9 @@ spec:
             type: object
             description: Its numbered updates.
             properties:
+              formatVersion:
+                type: integer
+                description: The format of this status. An older Leat leaves the resource alone.
               observedGeneration:
                 type: integer
                 description: The generation of the spec that this status describes.

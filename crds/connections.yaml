@@ -371,6 +371,9 @@ spec:
             type: object
             description: The state of the circuit breaker.
             properties:
+              formatVersion:
+                type: integer
+                description: The format of this status. An older Leat leaves the resource alone.
               observedGeneration:
                 type: integer
                 description: The generation of the spec that this status describes.

@@ -368,6 +368,9 @@ spec:
                 - Failed
                 - Cancelled
                 description: Where the run stands.
+              formatVersion:
+                type: integer
+                description: The format of this status. An older Leat leaves the resource alone.
               observedGeneration:
                 type: integer
                 description: The generation of the spec that this status describes.
@@ -532,7 +535,7 @@ spec:
                       format: date-time
                       description: When the next retry or check is due, or a wait ends.
                     outputs:
-                      description: What it handed on. For a mapped task, a list of each item's outputs.
+                      description: What it handed on. For a mapped task, a list of each item's outputs. With storedOutputs, a summary.
                       x-kubernetes-preserve-unknown-fields: true
                     attempts:
                       type: array
@@ -621,9 +624,33 @@ spec:
                                 type: string
                                 format: date-time
                                 description: When it was decided.
+                    spent:
+                      type: object
+                      description: What the attempts that the status had no room for have used of each retry limit.
+                      additionalProperties:
+                        type: integer
                     run:
                       type: string
                       description: The run that a pipeline task started.
+                    storedOutputs:
+                      type: object
+                      required:
+                      - bytes
+                      - parts
+                      description: Where its outputs are, if the status has no room for them.
+                      properties:
+                        bytes:
+                          type: integer
+                          description: Their size as JSON.
+                        parts:
+                          type: array
+                          description: The ConfigMaps. Joined and unpacked with gunzip, they give lines of JSON.
+                          items:
+                            type: string
+                        recent:
+                          type: object
+                          description: By position, the outputs of items that are in no part yet.
+                          x-kubernetes-preserve-unknown-fields: true
                     items:
                       type: object
                       required:
@@ -778,6 +805,11 @@ spec:
                                           type: string
                                           format: date-time
                                           description: When it was decided.
+                              spent:
+                                type: object
+                                description: What the attempts that the status had no room for have used of each retry limit.
+                                additionalProperties:
+                                  type: integer
                               run:
                                 type: string
                                 description: The run that a pipeline task started.
@@ -886,6 +918,20 @@ spec:
                     description: The Secrets to pull it with.
                     items:
                       type: string
+              origin:
+                type: object
+                required:
+                - uid
+                - createdAt
+                description: Present on a run that was restored from a backup.
+                properties:
+                  uid:
+                    type: string
+                    description: Its first UID, from which its idempotency keys are made.
+                  createdAt:
+                    type: string
+                    format: date-time
+                    description: When it was first created.
               revision:
                 type: string
                 description: A hash of the definition's tasks and params.

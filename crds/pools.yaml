@@ -67,6 +67,9 @@ spec:
             type: object
             description: For display. The operator counts live attempts, and never reads this.
             properties:
+              formatVersion:
+                type: integer
+                description: The format of this status. An older Leat leaves the resource alone.
               observedGeneration:
                 type: integer
                 description: The generation of the spec that this status describes.

@@ -4,7 +4,7 @@ import { attempt } from "./attempt.ts";
 import { type Delivery, itemHeading, MAX_OUTPUT_BYTES } from "./contract.ts";
 
 /** The results travel together, at the end of the log. */
-const MAX_BYTES = 4 * MAX_OUTPUT_BYTES;
+const MAX_BYTES = 2 * MAX_OUTPUT_BYTES;
 
 const TOO_LARGE: Result = {
   outcome: "Failed",

@@ -1,6 +1,8 @@
 // How an assignment reaches the runner and how its result comes back. The operator imports nothing else from here.
+
 import { type Assignment, ERROR_CLASSES, type Result } from "../crds/schema/assignment.ts";
 import type { JsonObject } from "../crds/schema/fields.ts";
+import { isTooDeep, MAX_DEPTH } from "../crds/schema/size.ts";
 
 // For a local `container` task, which has no runner to mask what it says.
 export { type Hide, hideIn, hiding } from "./masking.ts";
@@ -14,7 +16,7 @@ export const SKIP_EXIT_CODE = 99;
 export const TERMINATION_LOG = "/dev/termination-log";
 /** Kubernetes silently cuts a termination message to this size. */
 export const MAX_CONTAINER_OUTPUT_BYTES = 4096;
-export const MAX_OUTPUT_BYTES = 256 * 1024;
+export const MAX_OUTPUT_BYTES = 2 ** 20;
 /** How long a stopped attempt may take to clean up before it is killed. */
 export const STOP_GRACE_SECONDS = 30;
 
@@ -86,7 +88,7 @@ export function readProgress(line: string): LiveProgress | undefined {
 
 const RESULT_LINE = "leat-result: ";
 export const isResultLine = (line: string): boolean => line.startsWith(RESULT_LINE);
-const IN_LOG = /^leat-result-in-log: (\d{1,3})$/;
+const IN_LOG = /^leat-result-in-log: (\d{1,4})$/;
 
 /** A result as the end of a log, and the termination message that points to it. Runtimes split long lines, so these are short. */
 export function resultForLog(encoded: string): { pointer: string; text: string } {
@@ -121,9 +123,16 @@ const OUTCOMES: readonly unknown[] = [
 const isObject = (value: unknown): value is JsonObject =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
+const TOO_DEEP: Result = {
+  outcome: "Failed",
+  reason: "InvalidOutputs",
+  message: `its outputs are nested more than ${MAX_DEPTH} levels deep; flatten them, or hand them on as text`,
+};
+
 function resultIn(value: unknown): Result | undefined {
   if (!isObject(value) || !OUTCOMES.includes(value.outcome)) return undefined;
   const { outcome, reason, message, exitCode, outputs, errorClass, retryAfterSeconds } = value;
+  if (isTooDeep(outputs)) return TOO_DEEP;
   return {
     outcome: outcome as Result["outcome"],
     reason: typeof reason === "string" && /^[A-Za-z]{1,64}$/.test(reason) ? reason : undefined,
@@ -150,12 +159,12 @@ export function decodeResult(text: string): Result | undefined {
   return { ...result, items: Object.fromEntries(entries.filter(([, item]) => item)) };
 }
 
-const JSON_TOKEN = /"(?:[^"\\]|\\.)*"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
+const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
 const significantDigits = (literal: string): string =>
   literal
     .replace(/[eE].*/, "")
     .replaceAll(/\D/g, "")
-    .replace(/^0+|0+$/g, "");
+    .replace(/^0+|(?<=[1-9])0+$/g, "");
 
 /** Parses JSON, giving as text each number that a double would change, such as a 64-bit id. */
 export function parseExactly(text: string): unknown {
@@ -183,7 +192,7 @@ function withOutputs(outcome: "Succeeded" | "Skipped", text: string, maxBytes: n
   let fault = "it holds another kind of value";
   try {
     const outputs = parseExactly(trimmed);
-    if (isObject(outputs)) return { outcome, outputs };
+    if (isObject(outputs)) return isTooDeep(outputs) ? TOO_DEEP : { outcome, outputs };
   } catch (error) {
     // The parser quotes a piece of the text, which may be too little of a secret to be masked.
     fault = (error as Error).message.replace(/(^|, )(\.\.\.)?".*(?= is not valid JSON$)/s, "$1it");

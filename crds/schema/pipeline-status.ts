@@ -87,7 +87,7 @@ export const PipelineStatus = z
     handlers: z.array(HandlerState).describe("What each handler has been told.").optional(),
     handled: z
       .record(z.string(), z.array(z.string()))
-      .describe("For each run, hashes of its events that have been dealt with.")
+      .describe("For each run, hashes of its events that have been dealt with, or a time up to which all have.")
       .optional(),
     starting: z.array(Starting).describe("Runs that are decided, and not yet seen to exist.").optional(),
     watermarks: z

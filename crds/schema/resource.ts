@@ -53,8 +53,14 @@ export const Condition = z.strictObject({
 });
 export type Condition = z.infer<typeof Condition>;
 
+export const formatVersion = z
+  .int()
+  .describe("The format of this status. An older Leat leaves the resource alone.")
+  .optional();
+
 /** The status fields that `kubectl get`, `kubectl wait` and GitOps tools read. */
 export const summaryFields = {
+  formatVersion,
   observedGeneration: z.int().describe("The generation of the spec that this status describes.").optional(),
   reason: z.string().describe("Why it is in this phase, as one word.").optional(),
   message: z.string().describe("Why it is in this phase, in one line. On failure it names the task.").optional(),
@@ -87,4 +93,8 @@ export const ANNOTATIONS = {
   keep: `${GROUP}/keep`,
   /** "true" on an attempt's Pod: its log may hold a secret, so the operator does not read it. */
   unmasked: `${GROUP}/unmasked`,
+  /** The operator leaves the resource alone while `leat restore` is at work on it. */
+  restoring: `${GROUP}/restoring`,
+  /** The UID that a restored resource had in the backup. */
+  restoredFrom: `${GROUP}/restored-from`,
 } as const;

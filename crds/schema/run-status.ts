@@ -56,8 +56,14 @@ const Progress = z.strictObject({
   startedAt: timestamp.describe("When it was let through.").optional(),
   finishedAt: timestamp.describe("When it ended.").optional(),
   nextAt: timestamp.describe("When the next retry or check is due, or a wait ends.").optional(),
-  outputs: json.describe("What it handed on. For a mapped task, a list of each item's outputs.").optional(),
+  outputs: json
+    .describe("What it handed on. For a mapped task, a list of each item's outputs. With storedOutputs, a summary.")
+    .optional(),
   attempts: z.array(Attempt).describe("Its attempts, oldest first. A clear keeps the last 20.").optional(),
+  spent: z
+    .record(z.string(), z.int())
+    .describe("What the attempts that the status had no room for have used of each retry limit.")
+    .optional(),
   run: z.string().describe("The run that a pipeline task started.").optional(),
 });
 export type Progress = z.infer<typeof Progress>;
@@ -101,9 +107,16 @@ const Update = z.strictObject({
   event: z.int().describe("The event's number, once the Asset has recorded it.").optional(),
 });
 
+const StoredOutputs = z.strictObject({
+  bytes: z.int().describe("Their size as JSON."),
+  parts: z.array(z.string()).describe("The ConfigMaps. Joined and unpacked with gunzip, they give lines of JSON."),
+  recent: jsonObject.describe("By position, the outputs of items that are in no part yet.").optional(),
+});
+
 const TaskStatus = z.strictObject({
   name: z.string().describe("The task's name."),
   ...Progress.shape,
+  storedOutputs: StoredOutputs.describe("Where its outputs are, if the status has no room for them.").optional(),
   items: Items.describe("The items of a task with forEach.").optional(),
   demand: Demand.describe("What its attempts need of limits that runs share.").optional(),
   updates: z.array(Update).describe("The Assets that it updated.").optional(),
@@ -151,6 +164,13 @@ export const RunStatus = z
         pullSecrets: z.array(z.string()).describe("The Secrets to pull it with."),
       })
       .describe("The operator's runner image when the run started. Saved logs are read with it.")
+      .optional(),
+    origin: z
+      .strictObject({
+        uid: z.string().describe("Its first UID, from which its idempotency keys are made."),
+        createdAt: timestamp.describe("When it was first created."),
+      })
+      .describe("Present on a run that was restored from a backup.")
       .optional(),
     revision: z.string().describe("A hash of the definition's tasks and params.").optional(),
     definition: jsonObject

@@ -1,10 +1,12 @@
 // Carries out what a planner asks for. Each request is safe to repeat.
+
 import { ANNOTATIONS, LABELS } from "../../crds/schema/resource.ts";
 import { withEvent } from "../plan/assets.ts";
 import type { NewRun, Request } from "../plan/world.ts";
 import { ASSETS, keyOf, ownedBy, PIPELINES, RUNS } from "./client/kinds.ts";
 import { hasCode } from "./client/transport.ts";
 import type { Context } from "./context.ts";
+import { toWorkOn } from "./resources.ts";
 import { saveStatus } from "./status.ts";
 
 async function createRun({ name, spec, revision }: NewRun, namespace: string, context: Context): Promise<void> {
@@ -43,7 +45,7 @@ async function publish(
   { api, resources: { assets }, now }: Context,
 ): Promise<void> {
   const asset =
-    assets.get(keyOf({ namespace, name })) ??
+    toWorkOn(assets.get(keyOf({ namespace, name }))) ??
     assets.remember(await api.create(ASSETS, { metadata: { namespace, name }, spec: {} }));
   await saveStatus(api, ASSETS, assets, asset, withEvent(asset.status, event, now()));
 }

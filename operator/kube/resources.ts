@@ -1,9 +1,12 @@
 // The operator's copy of Leat's own resources: what a planner sees of them, and whom each change wakes.
+
 import type { Asset } from "../../crds/schema/asset.ts";
 import type { Backfill } from "../../crds/schema/backfill.ts";
 import type { Connection } from "../../crds/schema/connections/connection.ts";
+import { isOfLaterFormat, laterFormatMessage } from "../../crds/schema/format-version.ts";
 import type { Pipeline } from "../../crds/schema/pipeline.ts";
 import type { Pool } from "../../crds/schema/pool.ts";
+import { ANNOTATIONS, type Stored } from "../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../crds/schema/run.ts";
 import { Board } from "../plan/limits/board.ts";
 import type { Limits } from "../plan/run/pass.ts";
@@ -22,6 +25,7 @@ import {
 import { Reflector, type Surroundings, type Watch } from "./controller/reflector.ts";
 import { Store } from "./controller/store.ts";
 import { type Controller, Readers, type Wake } from "./readers.ts";
+import { Shelf } from "./shelf.ts";
 
 /** For one pass over one object, which is woken when anything that it has read changes. */
 export interface View {
@@ -34,6 +38,15 @@ const pipelineKey = ({ metadata, spec }: PipelineRun | Backfill): string => `${m
 export const unlessDeleted = <T extends KubeObject>(object: T | undefined): T | undefined =>
   object?.metadata.deletionTimestamp ? undefined : object;
 
+/** The object, if it is this operator's to work on. */
+export function toWorkOn<T extends Stored<string, unknown, { formatVersion?: number }>>(
+  object: T | undefined,
+): T | undefined {
+  if (object && isOfLaterFormat(object.status))
+    throw new Error(laterFormatMessage(`the status of the ${object.kind} ${object.metadata.name}`, object.status));
+  return object?.metadata.annotations?.[ANNOTATIONS.restoring] ? undefined : object;
+}
+
 export class Resources {
   readonly pipelines: Store<Pipeline>;
   readonly runs: Store<PipelineRun>;
@@ -42,6 +55,7 @@ export class Resources {
   readonly pools: Store<Pool>;
   readonly connections: Store<Connection>;
   readonly board: Board;
+  readonly shelf = new Shelf();
   readonly #wake: Wake;
   readonly #readers: Readers;
 
@@ -101,6 +115,7 @@ export class Resources {
         backfillsOf: (name) => this.backfills.under(read("backfills", name)),
         asset: (name) => this.assets.get(read("asset", name)),
         connection: (name) => this.connections.get(read("connection", name)),
+        pieces: this.shelf.inMemory,
       },
       limitsFor: (run, now) => {
         const limits = this.board.limitsFor(run, now);

@@ -1,7 +1,9 @@
 // How another process asks something of a `leat run`: it leaves a merge patch of the spec, under the resource's UID.
+
 import { randomBytes } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { isOfLaterFormat, versioned } from "../../crds/schema/format-version.ts";
 import type { Stored } from "../../crds/schema/resource.ts";
 import { writeWhole } from "./state.ts";
 
@@ -9,7 +11,7 @@ const INBOX = ".leat/inbox";
 
 export function post(uid: string, patch: object): { isTaken(): boolean; withdraw(): void } {
   const file = join(INBOX, `${uid}.${Date.now()}-${randomBytes(3).toString("hex")}.json`);
-  writeWhole(file, patch);
+  writeWhole(file, versioned({ patch }));
   return { isTaken: () => !existsSync(file), withdraw: () => rmSync(file, { force: true }) };
 }
 
@@ -25,10 +27,13 @@ function merged(target: unknown, patch: unknown): unknown {
 
 /** Hands `save` the spec with the patches that wait for the resource, if there are any. */
 export function collect<Spec>({ metadata, spec }: Stored<string, Spec, unknown>, save: (spec: Spec) => void): void {
-  const files = (existsSync(INBOX) ? readdirSync(INBOX) : [])
+  const letters = (existsSync(INBOX) ? readdirSync(INBOX) : [])
     .filter((name) => name.startsWith(metadata.uid) && name.endsWith(".json"))
     .map((name) => join(INBOX, name))
-    .sort();
-  if (files.length > 0) save(files.map((file) => JSON.parse(readFileSync(file, "utf8"))).reduce(merged, spec));
-  for (const file of files) rmSync(file, { force: true });
+    .sort()
+    .map((file) => ({ ...JSON.parse(readFileSync(file, "utf8")), file }))
+    // One from a later Leat stays, so its sender sees that it was not taken.
+    .filter((letter) => !isOfLaterFormat(letter));
+  if (letters.length > 0) save(letters.map(({ patch = {} }) => patch).reduce(merged, spec));
+  for (const { file } of letters) rmSync(file, { force: true });
 }

@@ -1,4 +1,5 @@
 // One `leat run`: it drives a run or a Backfill, and every run that this leads to, with the operator's planners.
+
 import { setImmediate } from "node:timers/promises";
 import type { Action } from "../../crds/schema/action.ts";
 import type { Asset, AssetStatus } from "../../crds/schema/asset.ts";
@@ -12,6 +13,7 @@ import { attemptsOf, liveJobsOf } from "../plan/phases.ts";
 import { planPipeline } from "../plan/pipeline/plan.ts";
 import { type Change, changesBetween } from "../plan/run/changes.ts";
 import { planRun } from "../plan/run/plan.ts";
+import { withWholeOutputs } from "../plan/run/stored-outputs.ts";
 import { isActive, laneOf, pendingActions } from "../plan/runs.ts";
 import { Clock, timerFor } from "../plan/time.ts";
 import type { NewRun, Request } from "../plan/world.ts";
@@ -19,7 +21,7 @@ import { collect } from "./inbox.ts";
 import { LocalLimits } from "./limits.ts";
 import { Processes, type ProcessOptions } from "./processes.ts";
 import { admitted, isAwaited, type Startable, takenUp, whoAsks, withAction, withoutTicks } from "./runs.ts";
-import { claimRun, releaseRun, removeRun, runFolder } from "./state.ts";
+import { claimRun, releaseRun, removeRun, runFolder, savePart } from "./state.ts";
 import { endTurn, takeTurn } from "./turns.ts";
 import { hopelessWaits, type Wait } from "./waits.ts";
 import { created, differ, type LocalWorld } from "./world.ts";
@@ -35,6 +37,11 @@ export interface Watcher {
   attend(runs: PipelineRun[]): boolean;
   /** Only a timeout can end these waits, the first at `until`. With none, the session ends and leaves them. */
   stuck(waits: Wait[], until: number | undefined): void;
+}
+
+interface Driven extends Startable {
+  /** A transient run with the whole of its outputs, read before its folder was removed. */
+  ended?: PipelineRun;
 }
 
 export class Session {
@@ -63,12 +70,12 @@ export class Session {
       if (workflow.spec.schedule?.assets) this.#pipelines.add(name);
   }
 
-  /** Gives the run as it stands when nothing is active any more. */
+  /** Gives the run as it stands when nothing is active any more, with the whole of its outputs. */
   async run(startable: Startable): Promise<PipelineRun> {
-    const own = { ...startable };
+    const own: Driven = { ...startable };
     this.#drive(own);
     await this.#complete();
-    return own.run;
+    return own.ended ?? withWholeOutputs(own.run, this.#world);
   }
 
   async backfill(backfill: Backfill): Promise<Backfill> {
@@ -188,13 +195,19 @@ export class Session {
     const now = Date.now();
     const { observations } = this.#processes;
     const around = { observations, world: this.#world, limits: this.#limits.limitsFor(run, now) };
-    const { status, launches, requests, wakeAt, workflow: next } = planRun(run, workflow, around, now);
+    const { status, uncut, parts, launches, requests, wakeAt, workflow: next } = planRun(run, workflow, around, now);
     driven.workflow = next;
+    for (const part of parts) savePart(run, part);
     if (differ(run.status, status)) this.#save(driven, { ...run, status });
-    for (const change of changesBetween(run.status, status)) this.#watcher.changed(driven.run, change);
+    for (const change of changesBetween(run.status, uncut)) this.#watcher.changed(driven.run, change);
 
     const live = liveJobsOf(status.tasks ?? []);
-    for (const job of liveJobsOf(run.status?.tasks ?? [])) if (!live.has(job)) observations.delete(job);
+    for (const job of liveJobsOf(run.status?.tasks ?? [])) {
+      if (live.has(job)) continue;
+      // A run whose status has overflowed ends without waiting for its attempts.
+      this.#processes.stop(job);
+      observations.delete(job);
+    }
     for (const { job, stopping } of attemptsOf(status)) if (stopping) this.#processes.stop(job);
     for (const launch of launches) this.#processes.start(launch, runFolder(run));
     this.#carryOut(requests);
@@ -269,7 +282,9 @@ export class Session {
     this.#hasNews = true;
   }
 
-  #release({ run, isTransient }: Startable): void {
+  #release(driven: Driven): void {
+    const { run, isTransient } = driven;
+    if (isTransient) driven.ended = withWholeOutputs(run, this.#world);
     if (isTransient) removeRun(run);
     else releaseRun(run);
   }

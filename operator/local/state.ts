@@ -1,10 +1,13 @@
 // The `.leat/` folder: a folder for each run, with its PipelineRun, logs and rows, and a file for each other resource.
+
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { isOfLaterFormat, laterFormatMessage, versioned } from "../../crds/schema/format-version.ts";
 import type { Stored } from "../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../crds/schema/run.ts";
 import { runsFolder } from "../../runner/contract.ts";
 import { folderOf } from "../plan/run/launch.ts";
+import type { Part } from "../plan/run/pieces.ts";
 import { StateError } from "./state-error.ts";
 
 export type Resource = Stored<string, unknown, unknown>;
@@ -38,18 +41,40 @@ export function writing<T>(file: string, write: () => T): T {
 }
 
 /** A reader, or a crash, never meets half a file. */
-export function writeWhole(file: string, value: unknown): void {
+export function writeWhole(file: string, value: object): void {
   const draft = `${file}.${process.pid}`;
   try {
     writing(file, () => {
       createFolder(dirname(file));
-      writeFileSync(draft, JSON.stringify(value));
+      writeFileSync(draft, Buffer.isBuffer(value) ? value : JSON.stringify(value));
       renameSync(draft, file);
     });
   } finally {
     rmSync(draft, { force: true });
   }
 }
+
+const withVersion = (resource: Resource): Resource => ({ ...resource, status: versioned(resource.status ?? {}) });
+
+/** Nothing, if the file holds no resource. */
+function parseResource<T extends Resource>(file: string, text: string): T | undefined {
+  let resource: T | null;
+  try {
+    resource = JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+  const status = resource?.status ?? undefined;
+  if (isOfLaterFormat(status)) throw new StateError(laterFormatMessage(file, status));
+  return resource?.metadata && resource.spec ? resource : undefined;
+}
+
+const partFile = (run: PipelineRun, name: string): string => join(runFolder(run), "outputs", `${name}.gz`);
+
+export const savePart = (run: PipelineRun, { name, data }: Part): void => writeWhole(partFile(run, name), data);
+
+export const readPart = (run: PipelineRun, name: string): Buffer | undefined =>
+  existsSync(partFile(run, name)) ? readFileSync(partFile(run, name)) : undefined;
 
 export function claimRun(run: PipelineRun, pid = process.pid): void {
   writing(ownerFile(run), () => {
@@ -59,7 +84,7 @@ export function claimRun(run: PipelineRun, pid = process.pid): void {
 }
 
 export const releaseRun = (run: PipelineRun): void => rmSync(ownerFile(run), { force: true });
-export const saveRun = (run: PipelineRun): void => writeWhole(runFile(run), run);
+export const saveRun = (run: PipelineRun): void => writeWhole(runFile(run), withVersion(run));
 export const removeRun = (run: PipelineRun): void => rmSync(runFolder(run), { recursive: true, force: true });
 
 export function ownerOf(run: PipelineRun): number | undefined {
@@ -84,9 +109,12 @@ export function readRuns(pipeline: string): SavedRun[] {
   return (existsSync(parent) ? readdirSync(parent) : []).flatMap((folder) => {
     const file = join(parent, folder, "run.json");
     try {
-      const run: PipelineRun = JSON.parse(readFileSync(file, "utf8"));
-      return runFile(run) === file ? { run, savedAt: Math.floor(statSync(file).mtimeMs), owner: ownerOf(run) } : [];
-    } catch {
+      const run = parseResource<PipelineRun>(file, readFileSync(file, "utf8"));
+      return run && runFile(run) === file
+        ? { run, savedAt: Math.floor(statSync(file).mtimeMs), owner: ownerOf(run) }
+        : [];
+    } catch (error) {
+      if (error instanceof StateError) throw error;
       // Another `leat run` is creating or pruning it.
       return [];
     }
@@ -94,17 +122,12 @@ export function readRuns(pipeline: string): SavedRun[] {
 }
 
 export const saveResource = (resource: Resource): void =>
-  writeWhole(resourceFile(resource.kind, resource.metadata.name), resource);
+  writeWhole(resourceFile(resource.kind, resource.metadata.name), withVersion(resource));
 
 export function readResource<T extends Resource>(kind: T["kind"], name: string): T | undefined {
   const file = resourceFile(kind, name);
   if (!existsSync(file)) return undefined;
-  const text = readFileSync(file, "utf8");
-  try {
-    const resource: T = JSON.parse(text);
-    if (resource.metadata.name === name) return resource;
-  } catch {
-    // Worded below.
-  }
+  const resource = parseResource<T>(file, readFileSync(file, "utf8"));
+  if (resource?.metadata.name === name) return resource;
   throw new StateError(`${file} is damaged; delete it, and the ${kind} "${name}" starts afresh`);
 }

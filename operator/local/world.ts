@@ -1,4 +1,5 @@
 // What stands in for a namespace: the specs come from the user's files, and the statuses and runs from `.leat/`.
+
 import { randomUUID } from "node:crypto";
 import type { Asset, AssetSpec } from "../../crds/schema/asset.ts";
 import type { Backfill } from "../../crds/schema/backfill.ts";
@@ -10,11 +11,21 @@ import type { PipelineRun } from "../../crds/schema/run.ts";
 import { canonicalJson } from "../plan/canonical.ts";
 import type { Workflow } from "../plan/definition/workflow.ts";
 import { statusOf } from "../plan/run/admission.ts";
+import { type Piece, pieceIn } from "../plan/run/pieces.ts";
 import { isActive } from "../plan/runs.ts";
 import { stamp } from "../plan/time.ts";
 import type { World } from "../plan/world.ts";
 import type { Documents } from "./environment.ts";
-import { type Resource, readResource, readRuns, removeRun, type SavedRun, saveResource, saveRun } from "./state.ts";
+import {
+  type Resource,
+  readPart,
+  readResource,
+  readRuns,
+  removeRun,
+  type SavedRun,
+  saveResource,
+  saveRun,
+} from "./state.ts";
 
 export interface PipelineDocument {
   name: string;
@@ -60,6 +71,7 @@ export class LocalWorld implements World {
   readonly #resources = new Map<string, Resource>();
   /** By Pipeline. Each is read when it is first asked about. */
   readonly #runs = new Map<string, Map<string, PipelineRun>>();
+  readonly #pieces = new Map<string, Piece | undefined>();
   readonly #unfinished = new Map<string, SavedRun>();
   /** The UIDs of the active runs that this process drives. */
   readonly #own = new Set<string>();
@@ -67,9 +79,10 @@ export class LocalWorld implements World {
   constructor(given: Given, namespace: string | undefined) {
     this.given = given;
     this.namespace = namespace;
-    // So that a damaged record is met before anything has started.
+    // So that a damaged record, or one of a later Leat, is met before anything has started.
     for (const name of given.pipelines.keys()) this.pipeline(name);
     for (const name of given.connections.keys()) this.connection(name);
+    for (const name of given.pipelines.keys()) this.#runsOf(name);
   }
 
   pipeline(name: string): Pipeline | undefined {
@@ -107,6 +120,15 @@ export class LocalWorld implements World {
       if (run) return run;
     }
     return undefined;
+  }
+
+  pieces(run: PipelineRun, groups: readonly string[][]): (Piece | undefined)[] {
+    return groups.map((names) => {
+      const key = `${run.metadata.uid}/${names[0]}`;
+      const piece = this.#pieces.get(key) ?? pieceIn(names.map((name) => readPart(run, name))).piece;
+      this.#pieces.set(key, piece);
+      return piece;
+    });
   }
 
   /** The runs that another `leat run` is driving, or left before their end, as they were saved. */

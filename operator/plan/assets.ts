@@ -1,8 +1,10 @@
 // An Asset's numbered events: adding one, and which of them start a consumer.
+
 import type { Asset, AssetEvent, AssetStatus } from "../../crds/schema/asset.ts";
 import type { Cursor } from "../../crds/schema/pipeline-status.ts";
 import type { Trigger } from "../../crds/schema/run.ts";
 import type { AssetTrigger } from "../../crds/schema/schedule.ts";
+import { digest } from "./canonical.ts";
 import { stamp } from "./time.ts";
 import type { World } from "./world.ts";
 
@@ -21,7 +23,10 @@ export function withEvent(
 
 export function planAsset({ metadata, spec: { update }, status = {} }: Asset, now: number): AssetStatus {
   const isNew = update !== undefined && update !== status.update;
-  const recorded = isNew ? withEvent(status, { id: `update-${metadata.generation}` }, now) : status;
+  // A restored Asset counts its generations from 1 again.
+  const recorded = isNew
+    ? withEvent(status, { id: `update-${metadata.generation}-${digest(metadata.uid, 5)}` }, now)
+    : status;
   return { ...recorded, update, observedGeneration: metadata.generation ?? 1 };
 }
 

@@ -3,14 +3,14 @@ import type { Backfill, BackfillStatus } from "../../crds/schema/backfill.ts";
 import type { JsonObject } from "../../crds/schema/fields.ts";
 import type { Interval } from "../../crds/schema/run-status.ts";
 import type { Schedule } from "../../crds/schema/schedule.ts";
-import { digest } from "./canonical.ts";
+import { digest, shortened } from "./canonical.ts";
 import { conditions } from "./conditions.ts";
 import { checkRange } from "./definition/check-spec.ts";
 import { compile } from "./definition/compile.ts";
 import { resolveParams } from "./definition/params.ts";
 import { hasEnded, stateOf } from "./phases.ts";
 import { pastPhase } from "./pipeline/history.ts";
-import { describeErrors } from "./problem.ts";
+import { describeErrors, MAX_MESSAGE_LENGTH } from "./problem.ts";
 import type { Standing } from "./run/summary.ts";
 import { isActive, runFor, runNameFor } from "./runs.ts";
 import { endOf, intervalOf, startOf, type Timetable, timetableOf } from "./schedule/timetable.ts";
@@ -28,7 +28,11 @@ interface Step {
   requests?: Request[];
 }
 
-const refused = (message: string): Standing => ({ phase: "Failed", reason: "InvalidBackfill", message });
+const refused = (message: string): Standing => ({
+  phase: "Failed",
+  reason: "InvalidBackfill",
+  message: shortened(message, MAX_MESSAGE_LENGTH),
+});
 
 /** Fixes the range and the schedule, so that a later edit or tick does not change what the Backfill means. */
 function begin({ spec }: Backfill, world: World, now: number): BackfillStatus | Standing {

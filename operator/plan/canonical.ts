@@ -42,3 +42,9 @@ export function digest(value: unknown, length: number): string {
 export function fitName(stem: string, suffix: string, length: number): string {
   return `${stem.slice(0, length - suffix.length - 1).replace(/[-.]+$/, "")}-${suffix}`;
 }
+
+/** What happened is at the start of a message, and the last thing printed at its end. */
+export const shortened = (message: string, length: number): string =>
+  message.length > length + 1
+    ? `${message.slice(0, length / 2)}…${message.slice(-length / 2)}`.replace(/\p{Surrogate}/gu, "\uFFFD")
+    : message;

@@ -1,3 +1,8 @@
+import { shortened } from "./canonical.ts";
+
+/** Of a message in a status. */
+export const MAX_MESSAGE_LENGTH = 4000;
+
 export type Path = readonly (string | number)[];
 
 /** Something wrong with a manifest. The message names the cause and the remedy. */
@@ -35,7 +40,8 @@ export class PlanError extends Error {
   readonly reason: string;
 
   constructor(reason: string, message: string) {
-    super(message);
+    // It may quote a value of any length.
+    super(shortened(message, MAX_MESSAGE_LENGTH));
     this.reason = reason;
   }
 }

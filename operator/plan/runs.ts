@@ -14,9 +14,13 @@ export function laneOf({ spec: { trigger } }: PipelineRun): "main" | "backfill" 
 
 export const isActive = ({ status }: PipelineRun): boolean => !hasEnded(status?.phase);
 
+/** A restored run has a new UID and creation time, and goes by the old ones. */
+export const originOf = ({ metadata, status }: PipelineRun): { uid: string; createdAt: string } =>
+  status?.origin ?? { uid: metadata.uid, createdAt: metadata.creationTimestamp };
+
 /** Oldest first. Creation times have whole seconds, so intervals and then start times settle a tie. */
 export function compareAge(a: PipelineRun, b: PipelineRun): number {
-  const created = ({ metadata }: PipelineRun): number => Date.parse(metadata.creationTimestamp);
+  const created = (run: PipelineRun): number => Date.parse(originOf(run).createdAt);
   const covers = ({ spec }: PipelineRun): number => (spec.interval ? startOf(spec.interval) : 0);
   const started = ({ status }: PipelineRun): number =>
     status?.startedAt ? Date.parse(status.startedAt) : Number.MAX_SAFE_INTEGER;

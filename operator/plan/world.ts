@@ -1,10 +1,12 @@
 // What a planner may read of the rest of its namespace, and what it may ask to have done there.
+
 import type { Asset, AssetEvent } from "../../crds/schema/asset.ts";
 import type { Backfill } from "../../crds/schema/backfill.ts";
 import type { Connection } from "../../crds/schema/connections/connection.ts";
 import type { Pipeline } from "../../crds/schema/pipeline.ts";
 import type { PipelineRun, RunSpec } from "../../crds/schema/run.ts";
 import type { Among } from "./definition/compile.ts";
+import type { Piece } from "./run/pieces.ts";
 
 /** An executor plans again when anything that was read changes. */
 export interface World {
@@ -14,6 +16,8 @@ export interface World {
   backfillsOf(pipeline: string): readonly Backfill[];
   asset(name: string): Asset | undefined;
   connection(name: string): Connection | undefined;
+  /** A run's stored outputs: for each list of parts, the piece that they make up, unless it is lost. */
+  pieces(run: PipelineRun, groups: readonly string[][]): (Piece | undefined)[];
 }
 
 export const NOWHERE: World = {
@@ -23,6 +27,7 @@ export const NOWHERE: World = {
   backfillsOf: () => [],
   asset: () => undefined,
   connection: () => undefined,
+  pieces: (_, groups) => groups.map(() => undefined),
 };
 
 export const among = (name: string, world: World): Among => ({ name, lookup: (other) => world.pipeline(other)?.spec });

@@ -44,7 +44,7 @@ describe.each(["new/shop.sqlite", "new/shop.duckdb"])("%s", (path) => {
     [sql`SELECT * FROM t WHERE id = 7`, "InvalidResult", /gives 0 rows/],
     [sql`SELECT id, name AS id FROM t`, "InvalidResult", /two columns/],
     [sql`DELETE FROM t`, "InvalidResult", /gives no result/],
-    [sql`SELECT ${"x".repeat(300_000)} AS long`, "InvalidResult", /256 KiB/],
+    [sql`SELECT ${"x".repeat(1_100_000)} AS long`, "InvalidResult", /1024 KiB/],
   ])("failure %# undoes the statements before it", async (statement, reason, message) => {
     const run = runnerOn(path);
     await run([create]);

@@ -132,13 +132,13 @@ test("large outputs arrive whole, and bad ones fail only their own task", async 
   await place.submit(
     pipeline({
       tasks: [
-        { name: "large", node: writing("JSON.stringify({ text: '😀é'.repeat(30000) })") },
-        { name: "huge", node: writing("JSON.stringify({ text: 'x'.repeat(300000) })") },
+        { name: "large", node: writing("JSON.stringify({ text: '😀é'.repeat(10000) })") },
+        { name: "huge", node: writing("JSON.stringify({ text: 'x'.repeat(2 ** 20) })") },
         { name: "broken", node: writing("'rows=3'") },
       ],
     }),
   );
   const run = await place.ended();
-  expect(task(run, "large").outputs.text === "😀é".repeat(30_000)).toBe(true);
+  expect(task(run, "large").outputs.text === "😀é".repeat(10_000)).toBe(true);
   expect([task(run, "huge").reason, task(run, "broken").reason]).toEqual(["OutputsTooLarge", "InvalidOutputs"]);
 });

@@ -151,6 +151,9 @@ spec:
                 - Failed
                 - Cancelled
                 description: Where it stands. It fails, in the end, if any run did.
+              formatVersion:
+                type: integer
+                description: The format of this status. An older Leat leaves the resource alone.
               observedGeneration:
                 type: integer
                 description: The generation of the spec that this status describes.

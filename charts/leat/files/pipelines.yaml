@@ -4293,6 +4293,9 @@ spec:
                 - Cancelled
                 - Invalid
                 description: The phase of the latest run, or Invalid.
+              formatVersion:
+                type: integer
+                description: The format of this status. An older Leat leaves the resource alone.
               observedGeneration:
                 type: integer
                 description: The generation of the spec that this status describes.
@@ -4581,7 +4584,7 @@ spec:
                             description: How many repeats were held back since.
               handled:
                 type: object
-                description: For each run, hashes of its events that have been dealt with.
+                description: For each run, hashes of its events that have been dealt with, or a time up to which all have.
                 additionalProperties:
                   type: array
                   items:

@@ -27,7 +27,7 @@ rules:
     verbs: [list, watch, create]
   - apiGroups: [leat.dev]
     resources: [pipelineruns]
-    verbs: [list, watch, create, patch, delete]
+    verbs: [get, list, watch, create, patch, delete]
   - apiGroups: [leat.dev]
     resources: [pipelines/status, pipelineruns/status, backfills/status, assets/status, pools/status, connections/status]
     verbs: [update]
@@ -46,10 +46,10 @@ rules:
   - apiGroups: [""]
     resources: [events]
     verbs: [list, watch, create]
-  # Params.
+  # Params, and outputs too large for a status. It can neither list nor change a ConfigMap.
   - apiGroups: [""]
     resources: [configmaps]
-    verbs: [get]
+    verbs: [get, create]
   # Workspaces.
   - apiGroups: [""]
     resources: [persistentvolumeclaims]

@@ -63,6 +63,7 @@ const Failure = z.strictObject({
 
 export const ConnectionStatus = z
   .strictObject({
+    formatVersion: summaryFields.formatVersion,
     observedGeneration: z.int().describe("The generation of the spec that this status describes.").optional(),
     state: z
       .enum(["Closed", "Open", "HalfOpen", "Invalid"])

@@ -97,8 +97,13 @@ export function httpApi(transport: Transport): Api {
         body: typed(kind, manifest),
       }),
     replace: (kind, object) => json({ method: "PUT", path: pathTo(kind, object.metadata), body: typed(kind, object) }),
+    // The server would ignore the spec, which may be large, or too deep to write out.
     replaceStatus: (kind, object) =>
-      json({ method: "PUT", path: `${pathTo(kind, object.metadata)}/status`, body: typed(kind, object) }),
+      json({
+        method: "PUT",
+        path: `${pathTo(kind, object.metadata)}/status`,
+        body: typed(kind, { ...object, spec: undefined }),
+      }),
     patch: (kind, { metadata: stored }, { metadata, spec }) =>
       json({
         method: "PATCH",

@@ -19,7 +19,7 @@ export interface LineageOptions {
   namespace: string;
 }
 
-type Caches = Pick<Resources, "runs" | "connections">;
+type Caches = Pick<Resources, "runs" | "connections" | "shelf">;
 
 interface Followed {
   run: PipelineRun;
@@ -71,9 +71,10 @@ export class Lineage {
 
   #tell(run: PipelineRun, status: RunStatus | undefined, workflow: () => Workflow | undefined): void {
     const { namespace, name } = run.metadata;
-    const { runs, connections } = this.#caches;
+    const { runs, connections, shelf } = this.#caches;
     const world = {
       ...NOWHERE,
+      pieces: shelf.inMemory,
       run: (name: string) => runs.get(keyOf({ namespace, name })),
       connection: (name: string) => connections.get(keyOf({ namespace, name })),
     };

@@ -1,18 +1,21 @@
 // The passes that keep nothing between them: each plans one status, and saves it.
+
 import { planAsset } from "../../plan/assets.ts";
 import { planBackfill } from "../../plan/backfill.ts";
 import { Clock } from "../../plan/time.ts";
 import { ASSETS, BACKFILLS, CONNECTIONS, POOLS } from "../client/kinds.ts";
 import type { Context } from "../context.ts";
 import { carryOut } from "../requests.ts";
-import { unlessDeleted } from "../resources.ts";
+import { toWorkOn, unlessDeleted } from "../resources.ts";
 import { saveStatus } from "../status.ts";
+import { catchUp, isJustRestored } from "./restored.ts";
 
 export async function reconcileBackfill(key: string, context: Context): Promise<number | undefined> {
   const { api, resources, reporter, now } = context;
   const { world } = resources.viewFor("backfill", key);
-  const backfill = unlessDeleted(resources.backfills.get(key));
+  const backfill = toWorkOn(unlessDeleted(resources.backfills.get(key)));
   if (!backfill) return undefined;
+  if (isJustRestored(backfill)) await catchUp(backfill.metadata.namespace, backfill.spec.pipeline, context);
   const { status, requests, wakeAt } = planBackfill(backfill, world, now());
   await saveStatus(api, BACKFILLS, resources.backfills, backfill, status);
   reporter.backfillChanged(backfill, status);
@@ -21,18 +24,18 @@ export async function reconcileBackfill(key: string, context: Context): Promise<
 }
 
 export async function reconcileAsset(key: string, { api, resources: { assets }, now }: Context): Promise<undefined> {
-  const asset = assets.get(key);
+  const asset = toWorkOn(assets.get(key));
   if (asset) await saveStatus(api, ASSETS, assets, asset, planAsset(asset, now()));
 }
 
 export async function reconcilePool(key: string, { api, resources: { pools, board } }: Context): Promise<undefined> {
-  const pool = pools.get(key);
+  const pool = toWorkOn(pools.get(key));
   if (pool) await saveStatus(api, POOLS, pools, pool, board.poolStatus(pool));
 }
 
 export async function reconcileConnection(key: string, context: Context): Promise<number | undefined> {
   const { api, resources, reporter, now } = context;
-  const connection = resources.connections.get(key);
+  const connection = toWorkOn(resources.connections.get(key));
   if (!connection) return undefined;
   const clock = new Clock(now());
   const status = resources.board.connectionStatus(connection, clock);

@@ -1,4 +1,5 @@
 // One pass over a Pipeline: start the runs that are due, prune old ones, and report.
+
 import type { Pipeline } from "../../../crds/schema/pipeline.ts";
 import { type Compiled, compile } from "../../plan/definition/compile.ts";
 import { restricted } from "../../plan/definition/restrictions.ts";
@@ -7,8 +8,9 @@ import type { World } from "../../plan/world.ts";
 import { PIPELINES } from "../client/kinds.ts";
 import { boundsIn, type Context } from "../context.ts";
 import { carryOut } from "../requests.ts";
-import { unlessDeleted } from "../resources.ts";
+import { toWorkOn, unlessDeleted } from "../resources.ts";
 import { saveStatus } from "../status.ts";
+import { catchUp, isJustRestored } from "./restored.ts";
 
 interface Known {
   compiled: Compiled;
@@ -31,11 +33,14 @@ export class PipelineReconciler {
   async reconcile(key: string): Promise<number | undefined> {
     const { api, resources, reporter, now } = this.#context;
     const { world } = resources.viewFor("pipeline", key);
-    const pipeline = unlessDeleted(resources.pipelines.get(key));
+    const pipeline = toWorkOn(unlessDeleted(resources.pipelines.get(key)));
     if (!pipeline) return void this.#known.delete(key);
+    if (isJustRestored(pipeline)) await catchUp(pipeline.metadata.namespace, pipeline.metadata.name, this.#context);
 
     const compiled = this.#compile(key, pipeline, world);
-    const { status, requests, wakeAt } = planPipeline(pipeline, compiled, world, now());
+    const { status, requests, wakeAt } = await resources.shelf.lend(api, (pieces) =>
+      planPipeline(pipeline, compiled, { ...world, pieces }, now()),
+    );
     await saveStatus(api, PIPELINES, resources.pipelines, pipeline, status);
     reporter.pipelineChanged(pipeline, status, compiled);
     await carryOut(requests, pipeline.metadata.namespace, this.#context);

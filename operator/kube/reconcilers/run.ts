@@ -1,4 +1,5 @@
 // Observe, plan, record, act: one pass over a PipelineRun.
+
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Attempt, RunStatus } from "../../../crds/schema/run-status.ts";
 import { refuseActions } from "../../plan/actions/act.ts";
@@ -21,8 +22,10 @@ import { jobManifest } from "../jobs/manifest.ts";
 import { observeAttempt } from "../jobs/observe.ts";
 import { sweep } from "../jobs/sweep.ts";
 import { carryOut } from "../requests.ts";
-import { unlessDeleted, type View } from "../resources.ts";
+import { toWorkOn, unlessDeleted, type View } from "../resources.ts";
+import { PartRefused, writeParts } from "../shelf.ts";
 import { saveStatus } from "../status.ts";
+import { catchUp, isJustRestored } from "./restored.ts";
 import { startRun } from "./start-run.ts";
 
 /** What is kept between the passes over a run in flight. */
@@ -53,9 +56,10 @@ export class RunReconciler {
   async reconcile(key: string): Promise<number | undefined> {
     const { api, resources, workloads, now } = this.#context;
     const view = resources.viewFor("run", key);
-    const stored = unlessDeleted(resources.runs.get(key));
+    const stored = toWorkOn(unlessDeleted(resources.runs.get(key)));
     const definition = stored?.status?.definition;
     if (stored && (isActive(stored) || (definition && pendingActions(stored).length > 0))) {
+      if (isJustRestored(stored)) await catchUp(stored.metadata.namespace, stored.spec.pipeline, this.#context);
       const turn = { ...view, key, stored, inFlight: this.#track(key, stored) };
       return definition ? this.#resume(turn) : this.#start(turn);
     }
@@ -100,7 +104,7 @@ export class RunReconciler {
 
   async #advance(turn: Turn, status: RunStatus, workflow: Workflow): Promise<number | undefined> {
     const { api, resources, workloads, runner, now } = this.#context;
-    const { key, stored, inFlight, world } = turn;
+    const { key, stored, inFlight } = turn;
     const { launcher } = inFlight;
     const clock = new Clock(now());
     const observations = new Map<string, Observation>();
@@ -112,10 +116,23 @@ export class RunReconciler {
     );
 
     const planned = { ...stored, status };
-    const plan = planRun(planned, workflow, { observations, world, limits: turn.limitsFor(planned, now()) }, now());
-    // If the write fails, it may or may not have landed, and only the stored status can say which definition holds.
-    inFlight.workflow = undefined;
-    const run = await this.#record(stored, plan);
+    const planAndRecord = (storeFault?: string) =>
+      resources.shelf.lend(api, (pieces) => {
+        const around = {
+          observations,
+          world: { ...turn.world, pieces },
+          limits: turn.limitsFor(planned, now()),
+          storeFault,
+        };
+        const plan = planRun(planned, workflow, around, now());
+        // If the write fails, it may or may not have landed, and only the stored status can say which definition holds.
+        inFlight.workflow = undefined;
+        return this.#record(stored, plan).then((run) => ({ plan, run }));
+      });
+    const { plan, run } = await planAndRecord().catch((error) => {
+      if (!(error instanceof PartRefused)) throw error;
+      return planAndRecord(error.message);
+    });
     inFlight.workflow = plan.workflow;
 
     const live = liveAttempts(run.status);
@@ -135,17 +152,21 @@ export class RunReconciler {
   }
 
   /** What the plan takes of shared limits is held from this tick on, so that no other pass takes it meanwhile. */
-  async #record(stored: PipelineRun, { status, launches }: RunPlan): Promise<PipelineRun> {
-    const { resources } = this.#context;
-    if (launches.length === 0 && status.phase === stored.status?.phase) return this.#save(stored, status);
+  async #record(stored: PipelineRun, { status, uncut, launches, parts }: RunPlan): Promise<PipelineRun> {
+    const { api, resources } = this.#context;
+    const save = async (): Promise<PipelineRun> => {
+      if (parts.length > 0) await writeParts(api, stored, parts);
+      return this.#save(stored, status, uncut);
+    };
+    if (launches.length === 0 && status.phase === stored.status?.phase) return save();
     resources.board.update(stored, status);
-    return this.#save(stored, status).finally(() => resources.recount(stored));
+    return save().finally(() => resources.recount(stored));
   }
 
-  async #save(run: PipelineRun, status: RunStatus): Promise<PipelineRun> {
+  async #save(run: PipelineRun, status: RunStatus, uncut = status): Promise<PipelineRun> {
     const { api, resources, reporter } = this.#context;
     const saved = await saveStatus(api, RUNS, resources.runs, run, status);
-    if (saved !== run) reporter.runChanged(run, status);
+    if (saved !== run) reporter.runChanged(run, uncut);
     return saved;
   }
 }

@@ -3,15 +3,16 @@ import { Action, type Clear, type Target } from "../../../crds/schema/action.ts"
 import type { JsonObject } from "../../../crds/schema/fields.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Progress, RunStatus, TaskStatus } from "../../../crds/schema/run-status.ts";
+import { isTooDeep, MAX_DEPTH, sizeOf } from "../../../crds/schema/size.ts";
 import { checkShape } from "../definition/shape.ts";
 import type { Workflow } from "../definition/workflow.ts";
 import { hasEnded, liveJobsOf } from "../phases.ts";
 import { describeErrors, PlanError } from "../problem.ts";
 import { CLEARED } from "../run/attempt.ts";
 import { isExpanded, itemsOf } from "../run/item-table.ts";
-import { sizeOf } from "../run/outputs.ts";
 import type { Pass } from "../run/pass.ts";
 import { endedAs, MARKED } from "../run/progress.ts";
+import { opened } from "../run/stored-outputs.ts";
 import { isPublished } from "../run/updates.ts";
 import { APPROVED, AWAITING_APPROVAL } from "../run/waits.ts";
 import { pendingActions } from "../runs.ts";
@@ -62,7 +63,10 @@ function rework(chosen: Selection, everything: boolean, scene: Scene, status: Ru
   const selection = withOneList(seeds, everything, workflow, tasks);
   // No update of an Asset is dropped. The run is held meanwhile, or it would go on from what this action has stopped.
   if (isBusy(selection, tasks) || ![...tasks.values()].every(isPublished)) return { stopping: selection };
-  for (const [name, items] of selection) tasks.set(name, cleared(tasks.get(name) as TaskStatus, items));
+  for (const [name, items] of selection) {
+    const task = tasks.get(name) as TaskStatus;
+    tasks.set(name, cleared(items === "whole" ? task : opened(task, run, scene.world), items));
+  }
   const phase = status.phase === "Running" ? "Running" : "Pending";
   const resumedAt = status.startedAt && clock.stamp;
   return {
@@ -131,7 +135,7 @@ function decide(target: Target, { approve, by = "", comment = "" }: Action, who:
   });
   const decided = items
     ? editItems(
-        task,
+        opened(task, scene.run, scene.world),
         items.map(({ index }) => index),
         end,
       )
@@ -140,6 +144,7 @@ function decide(target: Target, { approve, by = "", comment = "" }: Action, who:
 }
 
 function effectOf(written: unknown, scene: Scene): Effect {
+  if (isTooDeep(written)) throw refusal(`it is nested more than ${MAX_DEPTH} levels deep; flatten its outputs`);
   const { value: action, problems } = checkShape(Action, written);
   if (!action) throw refusal(describeErrors(written, problems));
   const who = action.by ? ` by ${action.by}` : "";

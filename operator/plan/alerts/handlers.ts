@@ -1,13 +1,17 @@
 // Starts a handler's run for each event, once. It is a run of its own, so it needs nothing of the run that it reports on:
 // not even that it has started.
+
 import type { PipelineEvent } from "../../../crds/schema/event.ts";
-import type { PipelineStatus } from "../../../crds/schema/pipeline-status.ts";
+import type { JsonObject } from "../../../crds/schema/fields.ts";
+import type { Firing, PipelineStatus } from "../../../crds/schema/pipeline-status.ts";
 import { API_VERSION } from "../../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import { digest, fitName } from "../canonical.ts";
+import { refuseExcess } from "../definition/params.ts";
 import type { Situation } from "../pipeline/scheduled.ts";
 import { lineageOf, runNameFor } from "../runs.ts";
 import type { NewRun } from "../world.ts";
+import { Handled } from "./handled.ts";
 import { Listener } from "./listener.ts";
 import { missedDeadlines, type Occurrence, occurrencesIn } from "./occurrences.ts";
 import { planAlerts } from "./rules.ts";
@@ -43,6 +47,10 @@ function owedRuns(
   }));
 }
 
+/** For the run's handlers. It may have failed for having too many. */
+export const paramsOf = (run: PipelineRun | undefined): JsonObject | undefined =>
+  run?.status?.params ?? (refuseExcess(run?.spec.params) ? undefined : run?.spec.params);
+
 function handlerRun(
   handler: string,
   event: PipelineEvent,
@@ -54,7 +62,7 @@ function handlerRun(
     name: fitName(`${metadata.name}-${handler}`, digest([metadata.uid, handler, event.type, event.run, id], 8), 63),
     spec: {
       pipeline: metadata.name,
-      params: run?.status?.params ?? run?.spec.params,
+      params: paramsOf(run),
       interval: run?.status?.interval ?? run?.spec.interval,
       trigger: { type: "Handler", name: handler, event, through },
     },
@@ -69,6 +77,20 @@ function occurrencesOf(status: PipelineStatus, situation: Situation): Occurrence
     .filter(({ event }) => Date.parse(event.at) >= Date.parse(pipeline.metadata.creationTimestamp));
   const others = workflow.handlers.size > 0 ? runs.flatMap(occurrencesIn) : [];
   return [...misses, ...others].sort((a, b) => Date.parse(a.event.at) - Date.parse(b.event.at));
+}
+
+/** Gives the alerts that fire. One whose news must wait stays as it was, and so is news again on a later pass. */
+function tellOfAlerts(status: PipelineStatus, situation: Situation, tell: (event: PipelineEvent) => void): Firing[] {
+  const { firing, events } = planAlerts(status, situation);
+  const waiting = new Set<string | undefined>();
+  for (const event of events) {
+    if (situation.starting.filter(({ spec }) => spec.trigger?.event?.alert).length < MAX_STARTING) tell(event);
+    else waiting.add(event.alert);
+  }
+  return [
+    ...firing.filter(({ name }) => !waiting.has(name)),
+    ...(status.alerts ?? []).filter(({ name }) => waiting.has(name)),
+  ];
 }
 
 export function planHandlers(status: PipelineStatus, situation: Situation): Alerting {
@@ -86,29 +108,26 @@ export function planHandlers(status: PipelineStatus, situation: Situation): Aler
     }
   };
 
-  const before = new Map(Object.entries(status.handled ?? {}));
-  const handled = new Map<string, string[]>();
+  const handled = new Handled(status.handled);
   const misses = [...(status.missedDeadlines ?? [])];
   let isBehind = false;
   for (const occurrence of occurrencesOf(status, situation)) {
     const { run = "", type, task, at } = occurrence.event;
     const matters = type === "MissedDeadline" || listeners.some((listener) => listener.wants(occurrence.event));
-    const mark = matters ? digest(occurrence.id, 8) : "";
-    const isNew = matters && !before.get(run)?.includes(mark);
+    const isNew = matters && !handled.has(occurrence);
     isBehind ||= isNew && starting.length >= MAX_STARTING;
     if (!isBehind) tell(occurrence, isNew);
-    if (!matters || (isNew && isBehind)) continue;
-    handled.set(run, [...(handled.get(run) ?? []), mark]);
-    if (isNew && type === "MissedDeadline") misses.push({ run, task, at });
+    if (isNew && isBehind) handled.leave(occurrence);
+    else if (matters) handled.add(occurrence);
+    if (isNew && !isBehind && type === "MissedDeadline") misses.push({ run, task, at });
   }
 
-  const { firing, events } = planAlerts(status, situation);
-  for (const event of events) tell({ id: `${event.subject} ${event.at}`, event }, true);
+  const firing = tellOfAlerts(status, situation, (event) => tell({ id: `${event.subject} ${event.at}`, event }, true));
   const unlessEmpty = <T extends object>(value: T): T | undefined =>
     Object.keys(value).length > 0 ? value : undefined;
   return {
     handlers: unlessEmpty(listeners.map(({ state }) => state)),
-    handled: unlessEmpty(Object.fromEntries(handled)),
+    handled: unlessEmpty(handled.record),
     alerts: unlessEmpty(firing),
     missedDeadlines: unlessEmpty(misses.slice(-KEPT_MISSES)),
     isBehind,

@@ -2,10 +2,10 @@
 import type { EventType, PipelineEvent, Severity } from "../../../crds/schema/event.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Progress, TaskStatus } from "../../../crds/schema/run-status.ts";
+import { sizeOf } from "../../../crds/schema/size.ts";
 import type { Definition } from "../definition/workflow.ts";
-import { sizeOf } from "../run/outputs.ts";
 import { oneLine } from "../run/summary.ts";
-import { taskOf } from "../runs.ts";
+import { originOf, taskOf } from "../runs.ts";
 import { type Clock, deadline, stamp } from "../time.ts";
 
 const MAX_OUTPUT_BYTES = 16 * 1024;
@@ -49,19 +49,27 @@ function occurrence(
   };
 }
 
+const inlineOutputs = ({ outputs, storedOutputs }: TaskStatus): Facts["outputs"] =>
+  storedOutputs ? undefined : outputs;
+
 function* endOfRun(run: PipelineRun): Iterable<Occurrence> {
   const { phase, reason, message = "", finishedAt, tasks } = run.status ?? {};
   if (!finishedAt) return;
   if (phase === "Succeeded") yield occurrence(run, "Success", undefined, finishedAt, "succeeded", { reason, message });
   if (phase !== "Failed") return;
   const culprit = tasks?.find(({ name }) => message.startsWith(`task ${name} failed`));
-  const facts = { reason, task: culprit?.name, message: culprit?.message ?? message, outputs: culprit?.outputs };
+  const facts = {
+    reason,
+    task: culprit?.name,
+    message: culprit?.message ?? message,
+    outputs: culprit && inlineOutputs(culprit),
+  };
   yield occurrence(run, "Failure", undefined, finishedAt, `failed: ${message}`, facts);
 }
 
 function* ofTask(run: PipelineRun, task: TaskStatus): Iterable<Occurrence> {
-  const { name, phase, reason, message, outputs, finishedAt = "" } = task;
-  const facts = { reason, message, outputs };
+  const { name, phase, reason, message, finishedAt = "" } = task;
+  const facts = { reason, message, outputs: inlineOutputs(task) };
   if (phase === "Succeeded" && finishedAt) yield occurrence(run, "Success", name, finishedAt, "succeeded", facts);
   if (phase === "Failed") yield occurrence(run, "Failure", name, finishedAt, `failed: ${oneLine(task)}`, facts);
   for (const unit of [task, ...(task.items?.details ?? [])] as (Progress & { index?: number })[]) {
@@ -85,10 +93,10 @@ function* ofTask(run: PipelineRun, task: TaskStatus): Iterable<Occurrence> {
 
 /** The run may be one that is owed and does not exist yet. Once someone has stepped in, a deadline is no news. */
 export function* missedDeadlines(run: PipelineRun, current: Definition, clock: Clock): Iterable<Occurrence> {
-  const { spec, status = {}, metadata } = run;
+  const { spec, status = {} } = run;
   if (status.resumedAt) return;
   const definition = (status.definition as Definition | undefined) ?? current;
-  const due = (spec.trigger?.type === "Schedule" && spec.interval?.end) || metadata.creationTimestamp;
+  const due = (spec.trigger?.type === "Schedule" && spec.interval?.end) || originOf(run).createdAt;
   const whole = { name: undefined, deadline: definition.deadline };
   for (const { name, deadline: allowed } of [whole, ...definition.tasks, ...(definition.finally ?? [])]) {
     if (allowed === undefined) continue;

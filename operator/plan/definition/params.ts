@@ -1,6 +1,7 @@
 import type { KeyReference } from "../../../crds/schema/env.ts";
 import type { Json, JsonObject } from "../../../crds/schema/fields.ts";
 import type { Param, ParamType } from "../../../crds/schema/param.ts";
+import { excessOf } from "../../../crds/schema/size.ts";
 import { suggest } from "../../../crds/schema/suggest.ts";
 import { asText, canonicalJson, preview } from "../canonical.ts";
 import type { Problem } from "../problem.ts";
@@ -83,6 +84,15 @@ interface Unresolved {
   message: string;
 }
 
+/** A run has them in its spec, and again in its status. */
+const MAX_PARAM_BYTES = 256 * 1024;
+const MAX_UNKNOWN_NAMED = 20;
+
+export function refuseExcess(values: JsonObject | undefined): Unresolved | undefined {
+  const excess = excessOf(values, MAX_PARAM_BYTES);
+  return excess ? { kind: "invalid", message: `the params are ${excess}; put the data in a file` } : undefined;
+}
+
 function readKey({ name, key }: KeyReference, configMaps: ConfigMaps): string | undefined {
   const data = configMaps.get(name);
   return data && Object.hasOwn(data, key) ? data[key] : undefined;
@@ -117,9 +127,12 @@ export function resolveParams(
   given: JsonObject = {},
   configMaps: ConfigMaps = new Map(),
 ): { kind: "resolved"; values: JsonObject } | Unresolved {
+  const tooMuch = refuseExcess(given);
+  if (tooMuch) return tooMuch;
   const names = params.map(({ name }) => name);
   const faults: Unresolved[] = Object.keys(given)
     .filter((name) => !names.includes(name))
+    .slice(0, MAX_UNKNOWN_NAMED)
     .map((name) => ({ kind: "invalid", message: `there is no param "${name}"; ${suggest(name, names)}` }));
   const values: [string, Json][] = [];
   for (const param of params) {
@@ -127,7 +140,8 @@ export function resolveParams(
     if (one.kind === "resolved") values.push([param.name, one.value]);
     else faults.push(one);
   }
-  if (faults.length === 0) return { kind: "resolved", values: Object.fromEntries(values) };
+  const resolved = Object.fromEntries(values);
+  if (faults.length === 0) return refuseExcess(resolved) ?? { kind: "resolved", values: resolved };
   const kind = faults.some((fault) => fault.kind === "invalid") ? "invalid" : "missingConfigMap";
   return { kind, message: faults.map(({ message }) => message).join(" | ") };
 }

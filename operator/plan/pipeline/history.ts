@@ -1,4 +1,5 @@
 // Which runs to prune, and what is remembered of them: the spans that they covered, and how they ended.
+import { isOfLaterFormat } from "../../../crds/schema/format-version.ts";
 import type { PipelineStatus, Span } from "../../../crds/schema/pipeline-status.ts";
 import { ANNOTATIONS } from "../../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
@@ -56,11 +57,17 @@ export function runsToPrune(pipeline: string, world: World, limit = DEFAULT_HIST
   const followed = new Set(
     [...backfills.values()].flatMap(({ status }) => status?.active?.map(({ run }) => run) ?? []),
   );
+  // A handler reads large outputs from the run that it is told of.
+  const told = new Set(world.runsOf(pipeline).flatMap((run) => (isActive(run) && run.spec.trigger?.event?.run) || []));
   const isNeeded = (run: PipelineRun): boolean => {
     const { type, name = "" } = run.spec.trigger ?? {};
     const caller = type === "Pipeline" ? world.run(name) : undefined;
     return (
-      followed.has(run.metadata.name) || pendingActions(run).length > 0 || (caller !== undefined && isActive(caller))
+      isOfLaterFormat(run.status) ||
+      told.has(run.metadata.name) ||
+      followed.has(run.metadata.name) ||
+      pendingActions(run).length > 0 ||
+      (caller !== undefined && isActive(caller))
     );
   };
   const ended = byAge(world.runsOf(pipeline)).filter(

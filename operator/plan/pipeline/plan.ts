@@ -1,9 +1,10 @@
 // One pass over a Pipeline: which runs to create, which to prune, and what to report.
+
 import type { JsonObject } from "../../../crds/schema/fields.ts";
 import type { Pipeline } from "../../../crds/schema/pipeline.ts";
 import type { PipelineStatus } from "../../../crds/schema/pipeline-status.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
-import { planHandlers } from "../alerts/handlers.ts";
+import { paramsOf, planHandlers } from "../alerts/handlers.ts";
 import { conditions, type Health } from "../conditions.ts";
 import type { Compiled } from "../definition/compile.ts";
 import { describeErrors } from "../problem.ts";
@@ -11,6 +12,7 @@ import { byAge, laneOf } from "../runs.ts";
 import { Clock } from "../time.ts";
 import type { NewRun, Plan, Request, World } from "../world.ts";
 import { planApplied, track } from "./applied.ts";
+import { withinBudget } from "./budget.ts";
 import { recentRuns, runsToPrune, withPruned } from "./history.ts";
 import { halted, planScheduled, type Situation } from "./scheduled.ts";
 import { watermarksOf } from "./watermarks.ts";
@@ -52,7 +54,9 @@ function planValid(before: PipelineStatus, situation: Situation): Decided {
   const { status, health, requests } = planStarts(before, situation);
   const { isBehind, ...alerting } = planHandlers(status, situation);
   // A run stays until its events have been dealt with.
-  const pruned = isBehind ? [] : runsToPrune(pipeline.metadata.name, world, workflow.spec.historyLimit);
+  const pruned = (isBehind ? [] : runsToPrune(pipeline.metadata.name, world, workflow.spec.historyLimit)).filter(
+    ({ metadata }) => !starting.some(({ spec }) => spec.trigger?.event?.run === metadata.name),
+  );
 
   const isApplying = status.applied !== undefined && status.applied.phase === undefined;
   const latest = isApplying ? undefined : runs.at(-1);
@@ -106,14 +110,32 @@ function planInvalid(status: PipelineStatus, { spec, problems, reason = "Invalid
   };
 }
 
+function stillStarting(before: PipelineStatus, all: readonly PipelineRun[]): NewRun[] {
+  const named = (name?: string): PipelineRun | undefined => all.find(({ metadata }) => metadata.name === name);
+  return ((before.starting ?? []) as NewRun[])
+    .filter(({ name }) => !named(name))
+    .map(({ name, spec }) => ({ name, spec: { params: paramsOf(named(spec.trigger?.event?.run)), ...spec } }));
+}
+
+/** Nothing is started that cannot be put on record, so the Pipeline stands still, as in an outage. */
+function fitted(decided: Decided, pipeline: Pipeline): Decided {
+  const status = withinBudget(decided.status, pipeline);
+  if (status) return { ...decided, status };
+  const reason = "StatusTooLarge";
+  const message = "its status has outgrown what Kubernetes stores; delete old runs, or give it fewer handlers";
+  return {
+    status: { ...pipeline.status, reason, message },
+    health: { state: "Stalled", reason, message },
+    requests: [],
+  };
+}
+
 export function planPipeline(pipeline: Pipeline, compiled: Compiled, world: World, now: number): Plan<PipelineStatus> {
   const { metadata, status: before = {} } = pipeline;
   const clock = new Clock(now);
   const all = world.runsOf(metadata.name);
   const runs = byAge(all.filter((run) => laneOf(run) === "main"));
-  const starting = (before.starting ?? []).filter(
-    ({ name }) => !all.some((run) => run.metadata.name === name),
-  ) as NewRun[];
+  const starting = stillStarting(before, all);
   const tracked = {
     ...before,
     applied: before.applied && track(before.applied, runs),
@@ -122,7 +144,7 @@ export function planPipeline(pipeline: Pipeline, compiled: Compiled, world: Worl
   const seenSince = before.conditions ? clock.stamp : metadata.creationTimestamp;
   const { workflow } = compiled;
   const { status, health, requests } = workflow
-    ? planValid(tracked, { pipeline, workflow, world, clock, seenSince, runs, starting })
+    ? fitted(planValid(tracked, { pipeline, workflow, world, clock, seenSince, runs, starting }), pipeline)
     : planInvalid(tracked, compiled);
   const observedGeneration = metadata.generation ?? 1;
   return {

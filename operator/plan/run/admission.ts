@@ -8,7 +8,7 @@ import type { Compiled } from "../definition/compile.ts";
 import { type ConfigMaps, resolveParams, wrongValue } from "../definition/params.ts";
 import { handlerWorkflow, revisionOf, type Workflow } from "../definition/workflow.ts";
 import { describeErrors } from "../problem.ts";
-import { laneOf } from "../runs.ts";
+import { laneOf, originOf } from "../runs.ts";
 import { Clock, parseDuration } from "../time.ts";
 import { CANCELLED } from "./attempt.ts";
 import { MARKED } from "./progress.ts";
@@ -91,10 +91,11 @@ export function admit(run: PipelineRun, { pipeline, configMaps }: Inputs, now: n
     return hold("Pending", "MissingConfigMap", params.message, askAgainAt(run, now));
   }
 
+  const { createdAt } = originOf(run);
   const status: RunStatus = {
     ...run.status,
     params: params.values,
-    interval: spec.interval ?? { start: metadata.creationTimestamp, end: metadata.creationTimestamp },
+    interval: spec.interval ?? { start: createdAt, end: createdAt },
     revision,
     definition: pipeline.workflow.spec as JsonObject,
     tasks,

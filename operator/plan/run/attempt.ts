@@ -20,6 +20,13 @@ const LOST: Result = {
   message: "its Job or Pod was removed before it reported a result",
 };
 
+/** Taken at its word, it would be started again without end. */
+const FORGED: Result = {
+  outcome: "Failed",
+  reason: "InvalidResult",
+  message: "its result is that of a sensor; leave the termination log to the runner",
+};
+
 export interface Followed {
   attempt: Attempt;
   outputs?: JsonObject;
@@ -55,9 +62,10 @@ function ended(
 }
 
 /** Of a Pod that ran several items, the result of the unit's own. One that it never reached shares the Pod's fate. */
-function ownResult(result: Result, { item }: Unit): Result {
-  if (!result.items || !item) return result;
-  return result.items[item.index] ?? (result.outcome === "Succeeded" ? LOST : result);
+function ownResult(result: Result, { node, item }: Unit): Result {
+  const own =
+    result.items && item ? (result.items[item.index] ?? (result.outcome === "Succeeded" ? LOST : result)) : result;
+  return own.outcome === "NotYet" && !node.task.sensor ? FORGED : own;
 }
 
 function starting(

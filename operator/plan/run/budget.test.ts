@@ -61,10 +61,3 @@ test("lists that the status has no room for are refused, with the remedy", () =>
   expect(driver.task("t13")).toMatchObject({ reason: "TooManyItems", message: expect.stringContaining("batch") });
   expect(JSON.stringify(driver.status).length).toBeLessThan(700_000);
 });
-
-test("outputs that overflow fail their own task, with a reason of their own and no retry", () => {
-  const driver = new Driver({ tasks: ["a", "b", "c"].map((name) => shell(name, { retry: { limit: 1 } })) });
-  for (const name of ["a", "b", "c"]) driver.succeed(name, { text: "x".repeat(250_000) });
-  expect(driver.phases()).toEqual({ a: "Succeeded", b: "Succeeded", c: "Failed" });
-  expect(driver.task("c").reason).toBe("OutputsTooLarge");
-});

@@ -1,21 +1,24 @@
 // Reuses an earlier result. The cache is the runs that are kept, and a reused result is recorded anew, so it lasts.
-import type { Json } from "../../../crds/schema/fields.ts";
+
 import type { Progress, TaskStatus } from "../../../crds/schema/run-status.ts";
 import { digest } from "../canonical.ts";
 import type { Node } from "../definition/workflow.ts";
 import { byAge, taskOf } from "../runs.ts";
 import { deadline, stamp } from "../time.ts";
 import { workOf } from "./launch.ts";
-import { fitsStatus } from "./outputs.ts";
+import { fitsRun } from "./outputs.ts";
 import type { Pass, Unit } from "./pass.ts";
 import { endedAs } from "./progress.ts";
 import { renderFields } from "./scope.ts";
+import { openedIfKept } from "./stored-outputs.ts";
 
 interface Earlier {
   entry: string;
   madeAt: string;
   run: string;
-  outputs?: Json;
+  index: number;
+  /** The task in that run. Its stored outputs are read only for a result that is reused. */
+  task(): TaskStatus;
 }
 
 /** An edit of the work itself must miss the cache, but not one of its retries or resources. */
@@ -33,12 +36,16 @@ function earlierResults(node: Node, pass: Pass): Map<string, Earlier> {
   if (found) return found;
   const results = new Map<string, Earlier>();
   for (const run of byAge(pass.world.runsOf(pass.run.spec.pipeline))) {
-    const { cache = [], items, outputs } = taskOf(run, node.name) ?? {};
-    for (const [index, entry] of cache.entries()) {
+    const status = taskOf(run, node.name);
+    let read: TaskStatus | undefined;
+    const task = (): TaskStatus => {
+      read ??= openedIfKept(status as TaskStatus, run, pass.world);
+      return read;
+    };
+    for (const [index, entry] of status?.cache?.entries() ?? []) {
       const [key = "", seconds] = entry.split("@");
-      const own = items && Array.isArray(outputs) ? outputs[index] : outputs;
       if (entry)
-        results.set(key, { entry, madeAt: stamp(Number(seconds) * 1000), run: run.metadata.name, outputs: own });
+        results.set(key, { entry, madeAt: stamp(Number(seconds) * 1000), run: run.metadata.name, index, task });
     }
   }
   indexes.set(pass, known.set(node, results));
@@ -55,7 +62,9 @@ export function reused(progress: Progress, unit: Unit, pass: Pass): Progress | u
   if (!node.task.cache || progress.attempts || unit.stop || pass.tasks.get(node.name)?.clears) return undefined;
   const earlier = earlierResults(node, pass).get(keyOf(unit, pass));
   if (!earlier || pass.clock.now > deadline(earlier.madeAt, node.task.cache.maxAge)) return undefined;
-  const outputs = fitsStatus(earlier.outputs, pass);
+  const { items, outputs: all, storedOutputs: lost } = earlier.task();
+  if (lost) return undefined;
+  const outputs = fitsRun(items && Array.isArray(all) ? all[earlier.index] : all, pass);
   note(unit, earlier.entry, pass);
   const message = `reused the result of ${earlier.madeAt} from ${earlier.run}`;
   return { ...endedAs(progress, "Succeeded", { reason: "Cached", message }, pass), outputs };

@@ -1,14 +1,16 @@
 // A `pipeline` task: it starts a run of another Pipeline, and follows it.
+
 import type { PipelineRun, RunSpec } from "../../../crds/schema/run.ts";
 import type { Progress } from "../../../crds/schema/run-status.ts";
 import { digest, fitName } from "../canonical.ts";
 import { isActive, lineageOf } from "../runs.ts";
 import { deadline } from "../time.ts";
 import { identityOf } from "./launch.ts";
-import { fitsStatus } from "./outputs.ts";
+import { fitsRun } from "./outputs.ts";
 import type { Pass, Unit } from "./pass.ts";
 import { endedAs, halted, waitingFor, waitTimeout } from "./progress.ts";
 import { renderFields } from "./scope.ts";
+import { opened } from "./stored-outputs.ts";
 
 const STARTING = "Starting";
 /** How long a stop waits for a run that was asked for to appear. */
@@ -29,13 +31,16 @@ function start(progress: Progress & { run: string }, pipeline: string, unit: Uni
   return { ...progress, phase: "Running", reason: STARTING, message: undefined };
 }
 
-function finish(progress: Progress, { metadata: { name }, status = {} }: PipelineRun, pass: Pass): Progress {
+function finish(progress: Progress, child: PipelineRun, pass: Pass): Progress {
+  const {
+    metadata: { name },
+    status = {},
+  } = child;
   const message = `the run ${name} is ${status.phase}: ${status.message}`;
   if (status.phase !== "Succeeded") return endedAs(progress, "Failed", { reason: "ChildFailed", message }, pass);
-  const outputs = Object.fromEntries(
-    status.tasks?.flatMap(({ name, outputs }) => (outputs ? [[name, outputs]] : [])) ?? [],
-  );
-  return { ...endedAs(progress, "Succeeded", { message }, pass), outputs: fitsStatus(outputs, pass) };
+  const tasks = status.tasks?.map((task) => opened(task, child, pass.world)) ?? [];
+  const outputs = Object.fromEntries(tasks.flatMap(({ name, outputs }) => (outputs ? [[name, outputs]] : [])));
+  return { ...endedAs(progress, "Succeeded", { message }, pass), outputs: fitsRun(outputs, pass) };
 }
 
 const isStartedBy = ({ spec: { trigger } }: PipelineRun, caller: PipelineRun): boolean =>

@@ -21,6 +21,22 @@ export function numericOutputs(task: TaskStatus): Map<string, number> {
   return sums;
 }
 
+const MAX_SUMMARY_FIELDS = 8;
+const MAX_SUMMARY_TEXT = 200;
+
+/** What stays in the status of outputs that are stored outside it: a few numbers, counts of rows first, and a watermark. */
+export function summaryOf(task: TaskStatus): JsonObject {
+  const rank = (name: string): string => `${Number(!name.startsWith("rows"))}${name}`;
+  const numbers = [...numericOutputs(task)]
+    .filter(([name, sum]) => /^\w{1,32}$/.test(name) && Number.isFinite(sum))
+    .sort(([a], [b]) => (rank(a) < rank(b) ? -1 : 1));
+  const { watermark } = fieldsOf(task.outputs);
+  return {
+    ...Object.fromEntries(numbers.slice(0, MAX_SUMMARY_FIELDS)),
+    ...(typeof watermark === "string" && watermark.length <= MAX_SUMMARY_TEXT && { watermark }),
+  };
+}
+
 export interface CheckCount {
   check: string;
   outcome: string;

@@ -1,4 +1,5 @@
 // Whether a task, or an item in a mapped group, that has not begun may begin.
+
 import type { JsonObject } from "../../../crds/schema/fields.ts";
 import type { TaskStatus } from "../../../crds/schema/run-status.ts";
 import { reachable } from "../definition/graph.ts";
@@ -6,17 +7,20 @@ import { hasEnded } from "../phases.ts";
 import { seenFrom, sharesItems } from "./item-table.ts";
 import type { Pass, Unit } from "./pass.ts";
 import { verdictOf } from "./rules.ts";
+import { whole } from "./stored-outputs.ts";
 
 export type Gate =
   | { kind: "wait" }
   | { kind: "open" }
   | { kind: "closed"; phase: "Skipped" | "UpstreamFailed"; reason: string; message: string };
 
-function leavesOut(branch: TaskStatus, name: string, { workflow }: Pass): boolean {
+function leavesOut(branch: TaskStatus, name: string, pass: Pass): boolean {
   if (branch.phase !== "Succeeded") return false;
   // A mapped branch follows what any of its items does, and one that was marked as succeeded follows nothing.
-  const chosen = [branch.outputs].flat().flatMap((outputs) => (outputs as JsonObject | null)?.follow ?? []) as string[];
-  const { groups, dependants } = workflow;
+  const chosen = [whole(branch, pass).outputs]
+    .flat()
+    .flatMap((outputs) => (outputs as JsonObject | null)?.follow ?? []) as string[];
+  const { groups, dependants } = pass.workflow;
   return !reachable(
     dependants,
     chosen.flatMap((one) => (groups.has(one) ? groups.rootsOf(one) : one)),

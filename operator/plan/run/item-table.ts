@@ -4,6 +4,7 @@ import type { Item, Items, Progress, TaskPhase, TaskStatus } from "../../../crds
 import type { Node } from "../definition/workflow.ts";
 import { hasEnded } from "../phases.ts";
 import type { Pass, Unit } from "./pass.ts";
+import { whole } from "./stored-outputs.ts";
 
 const MAX_ENDED_DETAILS = 50;
 
@@ -93,5 +94,5 @@ export const sharesItems = (a: Node, b: Node | undefined): boolean =>
 export function seenFrom({ node, item }: Unit, name: string, pass: Pass): TaskStatus {
   const status = pass.tasks.get(name) as TaskStatus;
   if (!item || !sharesItems(node, pass.workflow.nodes.get(name)) || !isExpanded(status)) return status;
-  return { name, ...itemsOf(status).get(item.index) };
+  return { name, ...itemsOf(whole(status, pass)).get(item.index) };
 }

@@ -4,13 +4,13 @@ import type { Pauses, RunnerWork } from "../../../crds/schema/assignment.ts";
 import type { Rendered } from "../../../crds/schema/fields.ts";
 import { PodSettings } from "../../../crds/schema/pod.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
-import type { Attempt } from "../../../crds/schema/run-status.ts";
+import type { Progress } from "../../../crds/schema/run-status.ts";
 import { RunnerKinds } from "../../../crds/schema/runner-kinds.ts";
 import { PROBES, type Sensor } from "../../../crds/schema/sensor.ts";
 import type { Task } from "../../../crds/schema/task.ts";
 import { asText, digest, fitName } from "../canonical.ts";
 import { PlanError } from "../problem.ts";
-import { laneOf } from "../runs.ts";
+import { laneOf, originOf } from "../runs.ts";
 import { parseDuration } from "../time.ts";
 import { connectionEnv, connectionsOf } from "./connections.ts";
 import { seenFrom, sharesItems } from "./item-table.ts";
@@ -24,8 +24,8 @@ const JOB_NAME_LENGTH = 57;
 export const MAX_STRING_BYTES = 110 * 1024;
 
 /** The name of the run's folder in the workspace. */
-export function folderOf({ metadata }: PipelineRun): string {
-  return `${metadata.creationTimestamp.replaceAll(/[-:]|\.\d+/g, "")}-${metadata.name}`;
+export function folderOf(run: PipelineRun): string {
+  return `${originOf(run).createdAt.replaceAll(/[-:]|\.\d+/g, "")}-${run.metadata.name}`;
 }
 
 export function pausesOf({
@@ -95,7 +95,7 @@ function checkFitsProcess({ env, work }: Launch): void {
 }
 
 export const identityOf = ({ node, item }: Unit, { run }: Pass): unknown[] => [
-  run.metadata.uid,
+  originOf(run).uid,
   node.name,
   item?.index,
 ];
@@ -138,7 +138,7 @@ interface Try {
   number: number;
   /** Set for one check of a sensor. */
   check?: number;
-  earlier: readonly Attempt[];
+  earlier: Pick<Progress, "attempts" | "spent">;
 }
 
 export function launchOf(unit: Unit, pass: Pass, { number, check, earlier }: Try): Launch {

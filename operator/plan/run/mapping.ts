@@ -1,4 +1,5 @@
 // A task with `forEach`: each item is a unit of its own.
+
 import type { Json } from "../../../crds/schema/fields.ts";
 import type { Progress, TaskStatus } from "../../../crds/schema/run-status.ts";
 import { preview } from "../canonical.ts";
@@ -7,13 +8,14 @@ import { hasEnded } from "../phases.ts";
 import { PlanError } from "../problem.ts";
 import { advance, skippedByWhen } from "./advance.ts";
 import { openBatch } from "./batch.ts";
-import { reserveItems, windowOf } from "./budget.ts";
+import { reserveItems, roomForItems } from "./budget.ts";
 import { gateOf } from "./gate.ts";
 import { groupDoor } from "./group-door.ts";
 import { listOf } from "./item-list.ts";
 import { ItemTable, isExpanded } from "./item-table.ts";
 import type { Pass, Unit } from "./pass.ts";
 import { endedAs, halted, orFail } from "./progress.ts";
+import { hasHadItsTurn } from "./scope.ts";
 import { freeSlots, runIsFull } from "./slots.ts";
 
 /** An item that has not begun. It stays Pending while its group or a limit holds it back. */
@@ -40,18 +42,19 @@ function advanceItems(table: ItemTable, list: Json[], unit: Unit, pass: Pass): v
   // Those under way come first, so that they have freed their slots before a new one asks.
   for (const { index } of table.underWay) table.set(index, advance(table.get(index), unitAt(index), pass));
 
-  let room = windowOf(node.task) - table.underWay.length;
+  let room = roomForItems(node, table.underWay.length, pass);
   const hasPod = (): boolean =>
     !needsPod(node.task) || freeSlots(node, pass) > 0 || openBatch(node, pass) !== undefined;
   const door = groupDoor(node, pass);
   for (const index of table.positions((phase) => phase === "Pending")) {
     const waiting = table.get(index);
     if (unit.stop) table.set(index, halted(waiting, unit.stop, unit, pass));
-    else if (pass.stopOf || room <= 0 || !hasPod()) return;
+    else if (pass.stopOf || room <= 0 || !hasPod() || hasHadItsTurn(pass)) return;
     else {
       const refused = pass.refusals.get(node.name)?.count;
       const next = beginItem(waiting, unitAt(index), () => door(index), pass);
       if (next !== waiting) table.set(index, next);
+      pass.hasBegun ||= next !== waiting;
       if ((next !== waiting && !hasEnded(next.phase)) || pass.refusals.get(node.name)?.count !== refused) room--;
     }
   }
@@ -123,7 +126,7 @@ export function advanceMapped(before: TaskStatus, unit: Unit, pass: Pass): TaskS
   } catch (error) {
     return withoutList(before, error, unit, pass);
   }
-  if (!isExpanded(before)) reserveItems(list.length, unit.node.task, pass);
+  if (!isExpanded(before)) reserveItems(list.length, unit.node.name, pass);
   const begun = { ...before, startedAt: before.startedAt ?? pass.clock.stamp };
   if (list.length === 0)
     return endedAs(

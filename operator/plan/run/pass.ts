@@ -1,4 +1,5 @@
 // What one planning pass over a run sees and gives.
+
 import type { Assignment, Result } from "../../../crds/schema/assignment.ts";
 import type { EnvFrom, EnvVar } from "../../../crds/schema/env.ts";
 import type { Json, JsonObject } from "../../../crds/schema/fields.ts";
@@ -7,6 +8,7 @@ import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Demand, Interval, Stop, TaskStatus } from "../../../crds/schema/run-status.ts";
 import type { Container } from "../../../crds/schema/task.ts";
 import type { Node, Workflow } from "../definition/workflow.ts";
+import type { Meter } from "../templates/cost.ts";
 import type { Clock } from "../time.ts";
 import type { Request, World } from "../world.ts";
 
@@ -53,6 +55,8 @@ export interface Surroundings {
   observations: ReadonlyMap<string, Observation>;
   world: World;
   limits: Limits;
+  /** Why large outputs cannot be stored just now, if they cannot. */
+  storeFault?: string;
 }
 
 export interface Pass extends Surroundings {
@@ -74,7 +78,12 @@ export interface Pass extends Surroundings {
   cached: Map<string, Map<number, string>>;
   /** Present while an action waits for some units to stop. Nothing new begins meanwhile. */
   stopOf?(task: string, index?: number): Stop | undefined;
-  /** How many more bytes of outputs the status has room for. Counted on first use. */
+  meter: Meter;
+  /** Whether a task or an item has left Pending in this pass, so that another pass is sure to follow. */
+  hasBegun?: boolean;
+  /** Each task whose stored outputs have been read, with the whole of them. */
+  opened: Map<TaskStatus, TaskStatus>;
+  /** How many more bytes of outputs the run has room for. Counted on first use. */
   outputRoom?: number;
 }
 

@@ -1,15 +1,18 @@
 // One pass over an admitted run: from its status, what was observed and the time, to what happens next.
+
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Interval, RunStatus, Stop, TaskStatus } from "../../../crds/schema/run-status.ts";
-import { act } from "../actions/act.ts";
+import { act, refuseActions } from "../actions/act.ts";
 import type { Node, Workflow } from "../definition/workflow.ts";
 import { maxActiveRuns } from "../limits/active-runs.ts";
 import { hasEnded, liveJobsOf } from "../phases.ts";
 import { Clock, deadline } from "../time.ts";
 import type { Plan } from "../world.ts";
 import { CANCELLED, RUN_TIMED_OUT } from "./attempt.ts";
-import { withinBudget } from "./budget.ts";
+import { cutShort, withinBudget } from "./budget.ts";
 import type { Launch, Pass, Surroundings } from "./pass.ts";
+import type { Part } from "./pieces.ts";
+import { putAway } from "./stored-outputs.ts";
 import { acknowledged, outcomeOf, type Standing, summarise } from "./summary.ts";
 import { planTask } from "./task.ts";
 import { isPublished, publish } from "./updates.ts";
@@ -17,6 +20,10 @@ import { isPublished, publish } from "./updates.ts";
 /** Once a status that differs is saved, plan again: what one task freed may be of use to an earlier one. */
 export interface RunPlan extends Plan<RunStatus> {
   launches: Launch[];
+  /** Large outputs that `status` names. They must be written before it. */
+  parts: Part[];
+  /** `status` before anything was put away or cut, for those who report on what changed. */
+  uncut: RunStatus;
   /** Another than before, if an action has taken the Pipeline's current definition. */
   workflow: Workflow;
 }
@@ -53,6 +60,8 @@ export function beginPass(run: PipelineRun, workflow: Workflow, around: Surround
     liveJobs: liveJobsOf(status.tasks ?? []),
     refusals: new Map(),
     cached: new Map(),
+    opened: new Map(),
+    meter: { steps: 0 },
   };
 }
 
@@ -76,7 +85,7 @@ function advanceRun(pass: Pass): RunStatus {
   const tasks = [...pass.tasks.values()];
   const hasEnd = isOver && !pass.stopOf && tasks.every(isPublished);
   const verdict = hasEnd ? outcomeOf(workflow, pass.tasks, stopping, nodes) : undefined;
-  return summarise(run, { ...run.status, stopping, tasks: withinBudget(tasks) }, verdict, clock);
+  return summarise(run, { ...run.status, stopping, tasks }, verdict, clock);
 }
 
 /** Why a run that is not running cannot begin to, if it cannot. */
@@ -97,10 +106,11 @@ function heldAtStart(
   };
 }
 
-export function planRun(given: PipelineRun, known: Workflow, around: Surroundings, now: number): RunPlan {
-  const clock = new Clock(now);
+type Decided = Omit<RunPlan, "parts" | "uncut">;
+
+function decide(given: PipelineRun, known: Workflow, around: Surroundings, clock: Clock): Decided {
   const { run, workflow, stopOf } = act(given, known, around.world, clock);
-  const resting = (status: RunStatus): RunPlan => ({ status, workflow, launches: [], requests: [] });
+  const resting = (status: RunStatus): Decided => ({ status, workflow, launches: [], requests: [] });
   let { status = {} } = run;
   if (hasEnded(status.phase)) return resting(acknowledged(run));
   if (status.phase !== "Running") {
@@ -112,4 +122,28 @@ export function planRun(given: PipelineRun, known: Workflow, around: Surrounding
   const next = advanceRun(pass);
   const { launches, requests } = pass;
   return { status: next, workflow, launches, requests, wakeAt: hasEnded(next.phase) ? undefined : clock.wakeAt };
+}
+
+const TOO_LARGE: Standing = {
+  phase: "Failed",
+  reason: "StatusTooLarge",
+  message:
+    "the run's status has outgrown what Kubernetes stores; split the Pipeline, and join the parts with pipeline tasks",
+};
+
+/** Drops what was decided, since it cannot be put on record, and ends the run from the status that could. */
+function overflow(given: PipelineRun, workflow: Workflow, clock: Clock): RunPlan {
+  const run = refuseActions(given, clock, "the status has no room for it");
+  const ended = hasEnded(run.status?.phase) ? acknowledged(run) : summarise(run, run.status ?? {}, TOO_LARGE, clock);
+  const status = cutShort(ended, { run, workflow });
+  return { status, uncut: status, workflow, launches: [], parts: [], requests: [] };
+}
+
+export function planRun(run: PipelineRun, known: Workflow, around: Surroundings, now: number): RunPlan {
+  const clock = new Clock(now);
+  const decided = decide(run, known, around, clock);
+  const { status: uncut, workflow } = decided;
+  const { tasks, parts } = putAway(uncut.tasks ?? [], run, around);
+  const status = withinBudget({ ...uncut, tasks }, { run, workflow });
+  return status ? { ...decided, status, uncut, parts } : overflow(run, known, clock);
 }

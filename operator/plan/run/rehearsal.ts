@@ -33,7 +33,7 @@ export function rehearse(run: PipelineRun, workflow: Workflow, node: Node, given
   const now = Date.parse(run.metadata.creationTimestamp);
   const pass = readingPass({ ...run, status: { ...run.status, tasks } }, workflow, world, now);
   const unit = { node, item: item === undefined ? undefined : { index: 0, value: item } };
-  return launchOf(unit, pass, { number: 1, earlier: [] });
+  return launchOf(unit, pass, { number: 1, earlier: {} });
 }
 
 /**

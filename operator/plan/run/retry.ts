@@ -1,7 +1,7 @@
 import type { ErrorClass } from "../../../crds/schema/assignment.ts";
 import type { PodSettings } from "../../../crds/schema/pod.ts";
 import type { Backoff, Retry } from "../../../crds/schema/retry.ts";
-import type { Attempt } from "../../../crds/schema/run-status.ts";
+import type { Attempt, Progress } from "../../../crds/schema/run-status.ts";
 import { digest } from "../canonical.ts";
 import { inMebibytes, parseQuantity } from "../quantity.ts";
 import { DAY, parseDuration } from "../time.ts";
@@ -45,23 +45,36 @@ function retryDelay(
   return Math.round(Math.min(first * factor ** (failures - 1), cap) * (1 - jitter * draw));
 }
 
+const OUT_OF_MEMORY = "OutOfMemory";
+
+type History = Pick<Progress, "attempts" | "spent">;
+
+/** `before` and the failures among `attempts`, by the budget that each spends. Kills for memory are counted besides. */
+export function spentOn(retry: Retry, attempts: readonly Attempt[], before: History["spent"]): Record<string, number> {
+  const spent = { ...before };
+  for (const attempt of attempts.filter(({ errorClass, cleared }) => errorClass && !cleared)) {
+    for (const name of [policyFor(retry, attempt).budget, ...(attempt.reason === OUT_OF_MEMORY ? [OUT_OF_MEMORY] : [])])
+      spent[name] = (spent[name] ?? 0) + 1;
+  }
+  return spent;
+}
+
 /** How the last of `attempts`, which failed, stands against its budget. Without a `delay` it is spent. */
 export function nextRetry(
   retry: Retry,
-  attempts: readonly Attempt[],
+  { attempts = [], spent }: History,
 ): { count: number; limit: number; delay?: number } {
   const last = attempts.at(-1) as Attempt;
   const { budget, limit = 0, ...backoff } = policyFor(retry, last);
-  const count = attempts.filter(
-    (one) => one.errorClass && !one.cleared && policyFor(retry, one).budget === budget,
-  ).length;
+  const count = spentOn(retry, attempts, spent)[budget] ?? 0;
   return { count, limit, delay: count <= limit ? retryDelay(backoff, count, last.job) : undefined };
 }
 
 type Resources = PodSettings["resources"];
 
-export function resourcesAfter(attempts: readonly Attempt[], resources: Resources, { memory }: Retry = {}): Resources {
-  const kills = attempts.filter(({ reason, cleared }) => reason === "OutOfMemory" && !cleared).length;
+export function resourcesAfter({ attempts = [], spent }: History, resources: Resources, retry: Retry = {}): Resources {
+  const { memory } = retry;
+  const kills = spentOn(retry, attempts, spent)[OUT_OF_MEMORY] ?? 0;
   if (!memory || kills === 0) return resources;
   const raised = (amounts: NonNullable<Resources>["limits"]): typeof amounts => {
     if (amounts?.memory === undefined) return amounts;

@@ -1,9 +1,12 @@
 // What a task's templates can read.
-import type { Rendered } from "../../../crds/schema/fields.ts";
+
+import type { PipelineEvent } from "../../../crds/schema/event.ts";
+import type { Json, Rendered } from "../../../crds/schema/fields.ts";
 import type { TaskStatus } from "../../../crds/schema/run-status.ts";
 import { Task } from "../../../crds/schema/task.ts";
 import type { Node } from "../definition/workflow.ts";
 import { PlanError } from "../problem.ts";
+import { taskOf } from "../runs.ts";
 import { endOf, startOf } from "../schedule/timetable.ts";
 import { type Scope, toCel } from "../templates/cel.ts";
 import { type DateVariables, dateVariables } from "../templates/dates.ts";
@@ -12,6 +15,7 @@ import { templateError } from "../templates/syntax.ts";
 import { DAY } from "../time.ts";
 import { seenFrom, sharesItems } from "./item-table.ts";
 import type { Pass, Unit } from "./pass.ts";
+import { openedIfKept, whole } from "./stored-outputs.ts";
 
 export const firstDay = ({ interval, workflow }: Pass): string => workflow.zone.dayOf(startOf(interval));
 
@@ -23,9 +27,34 @@ function dates({ interval, workflow: { timetable, zone } }: Pass): DateVariables
 /** What an event lacks is empty, so that one handler can serve every kind. */
 const BLANK_EVENT = { run: "", task: "", alert: "", reason: "", message: "", outputs: {}, suppressed: 0 };
 
-function taskView({ phase, reason = "", message = "", outputs }: TaskStatus, isList: boolean): unknown {
-  return toCel({ phase, reason, message, outputs: outputs ?? (isList ? [] : {}) });
+/** An event carries only small outputs. Larger ones are read from its run, unless the task has been cleared since. */
+function outputsOfEvent({ type, outputs, run: name, task, at }: PipelineEvent, { world }: Pass): Json | undefined {
+  if (outputs !== undefined || !name || !task || (type !== "Success" && type !== "Failure")) return outputs;
+  const run = world.run(name);
+  const status = taskOf(run, task);
+  if (!run || !status?.finishedAt || Date.parse(status.finishedAt) > Date.parse(at)) return undefined;
+  const found = openedIfKept(status, run, world);
+  return found.storedOutputs ? undefined : found.outputs;
 }
+
+const conversions = new WeakMap<Pass, Map<Json, unknown>>();
+
+/** Many tasks may read one large value in a pass. */
+function converted(value: Json, pass: Pass): unknown {
+  const known = conversions.get(pass) ?? new Map<Json, unknown>();
+  if (!known.has(value)) conversions.set(pass, known.set(value, toCel(value)));
+  return known.get(value);
+}
+
+function taskView({ phase, reason = "", message = "", outputs }: TaskStatus, isList: boolean, pass: Pass): unknown {
+  return new Map(Object.entries({ phase, reason, message, outputs: converted(outputs ?? (isList ? [] : {}), pass) }));
+}
+
+/** The steps of templates after which a pass begins nothing more. */
+const STEPS_PER_TURN = 2_000_000;
+
+/** Whether what has not begun is left to the next pass, so that other runs have their turn between. */
+export const hasHadItsTurn = ({ hasBegun = false, meter }: Pass): boolean => hasBegun && meter.steps > STEPS_PER_TURN;
 
 function createScope(node: Node, pass: Pass): Scope {
   const { run, workflow, interval, outcome = "Running" } = pass;
@@ -33,14 +62,18 @@ function createScope(node: Node, pass: Pass): Scope {
   const params = (workflow.spec.params ?? []).map(({ name, type }): [string, unknown] => {
     const value = pass.params[name] ?? null;
     // A number that happens to be whole must still divide as a number.
-    return [name, type === "number" ? value : toCel(value)];
+    return [name, type === "number" ? value : converted(value, pass)];
   });
   return {
     params: new Map(params),
     tasks: new Map(
       node.reads.map((name) => [
         name,
-        taskView(pass.tasks.get(name) as TaskStatus, workflow.nodes.get(name)?.task.forEach !== undefined),
+        taskView(
+          whole(pass.tasks.get(name) as TaskStatus, pass),
+          workflow.nodes.get(name)?.task.forEach !== undefined,
+          pass,
+        ),
       ]),
     ),
     run: toCel({
@@ -51,9 +84,11 @@ function createScope(node: Node, pass: Pass): Scope {
       trigger: trigger?.type ?? "Manual",
       assets: trigger?.assets?.map(({ name }) => name) ?? [],
     }),
-    event: trigger?.event && toCel({ ...BLANK_EVENT, ...trigger.event }),
+    event:
+      trigger?.event && toCel({ ...BLANK_EVENT, ...trigger.event, outputs: outputsOfEvent(trigger.event, pass) ?? {} }),
     interval: { start: new Date(interval.start), end: new Date(interval.end) },
     zone: workflow.zone,
+    meter: pass.meter,
     ...dates(pass),
   };
 }
@@ -67,14 +102,14 @@ function scopeOf(unit: Unit, pass: Pass): Scope {
   const scope = known.get(node) ?? createScope(node, pass);
   scopes.set(pass, known.set(node, scope));
   const fellows = item ? node.reads.filter((name) => sharesItems(node, pass.workflow.nodes.get(name))) : [];
-  const own = fellows.map((name): [string, unknown] => [name, taskView(seenFrom(unit, name, pass), false)]);
+  const own = fellows.map((name): [string, unknown] => [name, taskView(seenFrom(unit, name, pass), false, pass)]);
   const tasks = own.length > 0 ? new Map([...(scope.tasks as Map<string, unknown>), ...own]) : scope.tasks;
   return { ...scope, tasks, item: item && toCel(item.value), outputs: toCel(outputs) };
 }
 
 function missingKeyHint(node: Node, pass: Pass): string {
   const states = node.reads.map((name) => {
-    const { phase, outputs } = pass.tasks.get(name) as TaskStatus;
+    const { phase, outputs } = whole(pass.tasks.get(name) as TaskStatus, pass);
     const keys = Object.keys((Array.isArray(outputs) ? outputs.find(Boolean) : outputs) ?? {});
     return `${name} is ${phase} with ${keys.length > 0 ? `the outputs ${keys.slice(0, 20).join(", ")}` : "no outputs"}`;
   });

@@ -1,9 +1,12 @@
 // How a run stands, in the fields that `kubectl get` shows.
+
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { RunPhase, RunStatus, Stop, TaskStatus } from "../../../crds/schema/run-status.ts";
+import { shortened } from "../canonical.ts";
 import { conditions } from "../conditions.ts";
 import type { Node, Workflow } from "../definition/workflow.ts";
 import { hasEnded, stateOf } from "../phases.ts";
+import { MAX_MESSAGE_LENGTH } from "../problem.ts";
 import { type Clock, formatDuration } from "../time.ts";
 import { CANCELLED } from "./attempt.ts";
 
@@ -105,7 +108,8 @@ export function summarise(
   standing: Standing | undefined,
   clock: Clock,
 ): RunStatus {
-  const { phase, reason, message } = standing ?? underWay(status);
+  const { phase, reason, message: said } = standing ?? underWay(status);
+  const message = shortened(said, MAX_MESSAGE_LENGTH);
   const observedGeneration = metadata.generation ?? 1;
   const { tasks, startedAt } = status;
   const isOver = hasEnded(phase);

@@ -1,4 +1,5 @@
 // One pass over one task.
+
 import type { TaskStatus } from "../../../crds/schema/run-status.ts";
 import { hasEnded } from "../phases.ts";
 import { advance, skippedByWhen } from "./advance.ts";
@@ -9,7 +10,9 @@ import { advanceMapped } from "./mapping.ts";
 import type { Pass, Unit } from "./pass.ts";
 import { judgeByPast } from "./past.ts";
 import { endedAs, halted, orFail } from "./progress.ts";
+import { hasHadItsTurn } from "./scope.ts";
 import { withDemand } from "./slots.ts";
+import { whole } from "./stored-outputs.ts";
 import { withUpdates } from "./updates.ts";
 import { APPROVED } from "./waits.ts";
 
@@ -17,7 +20,7 @@ import { APPROVED } from "./waits.ts";
 function heldBack(status: TaskStatus, unit: Unit, pass: Pass): TaskStatus | undefined {
   const { node, stop } = unit;
   if (stop) return halted(status, stop, unit, pass);
-  if (pass.stopOf) return status;
+  if (pass.stopOf || hasHadItsTurn(pass)) return status;
   // Within a mapped group the rule is judged for each item, as soon as there are items.
   const fellows = node.dependsOn
     .filter((name) => sharesItems(node, pass.workflow.nodes.get(name)))
@@ -32,12 +35,13 @@ function heldBack(status: TaskStatus, unit: Unit, pass: Pass): TaskStatus | unde
 function advanceTask(status: TaskStatus, unit: Unit, pass: Pass): TaskStatus {
   const held = status.startedAt ? undefined : heldBack(status, unit, pass);
   if (held) return held;
-  if (unit.node.task.forEach !== undefined) return advanceMapped(status, unit, pass);
+  if (unit.node.task.forEach !== undefined) return advanceMapped(whole(status, pass), unit, pass);
   return { ...status, ...advance(status, { ...unit, stop: unit.stop ?? pass.stopOf?.(status.name) }, pass) };
 }
 
 export function planTask(before: TaskStatus, unit: Unit, pass: Pass): TaskStatus {
   const advanced = hasEnded(before.phase) ? before : orFail(before, pass, () => advanceTask(before, unit, pass));
+  pass.hasBegun ||= before.phase === "Pending" && advanced.phase !== "Pending";
   const status = advanced === before ? before : withCacheKeys(withDemand(advanced, unit.node, pass), pass);
   // An approval is ended by an action, before the pass. A task that was only marked has updated nothing.
   const hasSucceeded =

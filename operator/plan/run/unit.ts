@@ -24,7 +24,7 @@ function begin(progress: Progress, unit: Unit, pass: Pass): Progress {
   const resumed = last?.phase === "Waiting" ? last : undefined;
   const number = resumed?.number ?? (last?.number ?? 0) + 1;
   const checks = unit.node.task.sensor ? (resumed?.checks ?? 0) + 1 : undefined;
-  const render = () => launchOf(unit, pass, { number, check: checks, earlier: attempts });
+  const render = () => launchOf(unit, pass, { number, check: checks, earlier: progress });
 
   let launch = openBatch(unit.node, pass);
   if (!launch || !joins(launch, render())) {
@@ -70,7 +70,7 @@ function afterFailure(progress: Progress, followed: Followed, unit: Unit, pass: 
   const wasInterrupted = attempt.phase === "Interrupted";
   if (unit.stop && unit.stop.reason === reason)
     return halted(progress, { ...unit.stop, message: message ?? "" }, unit, pass);
-  const { count, limit, delay } = nextRetry(unit.node.task.retry ?? {}, progress.attempts ?? []);
+  const { count, limit, delay } = nextRetry(unit.node.task.retry ?? {}, progress);
   if (delay === undefined || (unit.stop && !wasInterrupted)) {
     const last = wasInterrupted
       ? `interrupted ${count} ${count === 1 ? "time" : "times"}; the last: ${message}`

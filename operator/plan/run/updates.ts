@@ -3,7 +3,7 @@ import type { TaskStatus } from "../../../crds/schema/run-status.ts";
 import { digest, preview } from "../canonical.ts";
 import { ASSET_NAME, isAssetName } from "../definition/check-task.ts";
 import { PlanError } from "../problem.ts";
-import { lineageOf } from "../runs.ts";
+import { lineageOf, originOf } from "../runs.ts";
 import { listOf } from "./item-list.ts";
 import { itemsOf } from "./item-table.ts";
 import type { Pass, Unit } from "./pass.ts";
@@ -33,7 +33,7 @@ export const isPublished = ({ updates = [] }: TaskStatus): boolean => updates.ev
 
 export function publish(status: TaskStatus, { run, world, requests }: Pass): TaskStatus {
   if (isPublished(status)) return status;
-  const id = digest([run.metadata.uid, status.name, status.clears], 16);
+  const id = digest([originOf(run).uid, status.name, status.clears], 16);
   const updates = status.updates?.map(({ asset, event: known }) => {
     const event = known ?? world.asset(asset)?.status?.events?.find((one) => one.id === id)?.number;
     if (event === undefined)

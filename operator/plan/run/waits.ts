@@ -1,4 +1,5 @@
 // The waits that cost no Pod: for a time, for another Pipeline's run, and for a person.
+
 import type { Progress } from "../../../crds/schema/run-status.ts";
 import type { OtherRun } from "../../../crds/schema/sensor.ts";
 import { preview } from "../canonical.ts";
@@ -9,10 +10,11 @@ import { byAge, laneOf, runFor, spanOf, taskOf } from "../runs.ts";
 import { endOf, intervalOf, startOf, timetableOf } from "../schedule/timetable.ts";
 import { templateError } from "../templates/syntax.ts";
 import { deadline, parseDuration, parseMoment, stamp } from "../time.ts";
-import { fitsStatus } from "./outputs.ts";
+import { fitsRun } from "./outputs.ts";
 import type { Pass, Unit } from "./pass.ts";
 import { endedAs, halted, waitingFor, waitTimeout } from "./progress.ts";
 import { renderFields } from "./scope.ts";
+import { opened } from "./stored-outputs.ts";
 
 export const AWAITING_APPROVAL = "AwaitingApproval";
 export const APPROVED = "Approved";
@@ -61,7 +63,8 @@ export function waitForRun(progress: Progress, other: OtherRun, unit: Unit, pass
     const message = `${what} ${phase ? `is ${phase}` : "does not exist yet"}`;
     return unlessTimedOut(waitingFor(progress, "NotYet", message), unit, pass);
   }
-  const theirs = task === undefined ? undefined : taskOf(run, task)?.outputs;
+  const awaited = task === undefined ? undefined : taskOf(run, task);
+  const theirs = run && awaited && opened(awaited, run, pass.world).outputs;
   const outputs = {
     phase: phase as string,
     ...(run && { run: run.metadata.name }),
@@ -69,7 +72,7 @@ export function waitForRun(progress: Progress, other: OtherRun, unit: Unit, pass
   };
   return {
     ...endedAs(progress, "Succeeded", { message: `${what} is ${phase}` }, pass),
-    outputs: fitsStatus(outputs, pass),
+    outputs: fitsRun(outputs, pass),
   };
 }
 

@@ -1,9 +1,11 @@
 // The CEL environment, and the passage of values between JSON and CEL.
+
 import { Environment, type ParseResult } from "@marcbachmann/cel-js";
 import type { Json } from "../../../crds/schema/fields.ts";
 import { suggest } from "../../../crds/schema/suggest.ts";
 import { Zone } from "../schedule/zone.ts";
 import { stamp } from "../time.ts";
+import { type Meter, metered, registerMeter, withMeter } from "./cost.ts";
 import { DATE_VARIABLES, type DateVariables, registerDateHelpers } from "./dates.ts";
 import { hintFor } from "./habits.ts";
 import { templateError } from "./syntax.ts";
@@ -11,6 +13,8 @@ import { templateError } from "./syntax.ts";
 export interface Scope extends DateVariables {
   /** Not a variable: the zone in which the date helpers work. */
   zone: Zone;
+  /** Nor this: what the expressions of one pass have cost so far. */
+  meter?: Meter;
   params: unknown;
   tasks: unknown;
   run: unknown;
@@ -38,8 +42,16 @@ const ARITHMETIC: Record<string, (a: number, b: number) => number> = {
   "/": (a, b) => a / b,
 };
 
+/** A long chain of `+` is a deep tree, and those who walk it recurse. */
+const MAX_NODES = 2000;
+
 function createEnvironment(zone: Zone): Environment {
-  const created = new Environment({ homogeneousAggregateLiterals: false, enableOptionalTypes: true });
+  const created = new Environment({
+    homogeneousAggregateLiterals: false,
+    enableOptionalTypes: true,
+    limits: { maxAstNodes: MAX_NODES },
+  });
+  registerMeter(created);
   for (const [name, type] of Object.entries(VARIABLES)) created.registerVariable(name, type);
   // JSON does not tell 2 from 2.0, so CEL's refusal to mix int and double would depend on the day's data.
   for (const [operator, apply] of Object.entries(ARITHMETIC)) {
@@ -78,9 +90,15 @@ export function parseExpression(source: string, zone = new Zone()): ParseResult 
   }
 }
 
+/** A fault is worded for the source as it was written. */
+function parseMetered(source: string, zone = new Zone()): ParseResult {
+  parseExpression(source, zone);
+  return parseExpression(metered(source), zone);
+}
+
 /** Throws unless the expression is well typed, and gives its type. */
 export function checkExpression(source: string): string {
-  const { valid, type = "dyn", error } = parseExpression(source).check();
+  const { valid, type = "dyn", error } = parseMetered(source).check();
   if (!valid) throw templateError(`{{ ${source} }}: ${explained(source, error)}`);
   return type;
 }
@@ -113,9 +131,9 @@ export interface Evaluated {
 }
 
 export function evaluate(source: string, scope: Scope): Evaluated {
-  const expression = parseExpression(source, scope.zone);
+  const expression = parseMetered(source, scope.zone);
   try {
-    const result = expression(scope);
+    const result = withMeter(scope.meter ?? { steps: 0 }, () => expression(scope));
     return { value: fromCel(result), isMoment: result instanceof Date };
   } catch (error) {
     throw templateError(`{{ ${source} }}: ${firstLine(error)}`);

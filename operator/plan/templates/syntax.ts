@@ -8,14 +8,17 @@ export interface Template {
 
 export const templateError = (message: string): PlanError => new PlanError("TemplateError", message);
 
-const CEL_TOKEN = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[{}]/gs;
+const CEL_TOKEN = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[{}"']/gs;
+/** Each costs a search to the end of the text. */
+const MAX_STRAY_QUOTES = 10;
 
 /** Where the `}}` is that closes an expression. Braces in its strings and map literals do not count. */
 function closingAt(text: string, from: number): number {
-  let depth = 0;
+  let [depth, strayQuotes] = [0, 0];
   CEL_TOKEN.lastIndex = from;
   for (let token = CEL_TOKEN.exec(text); token; token = CEL_TOKEN.exec(text)) {
     if (depth <= 0 && text.startsWith("}}", token.index)) return token.index;
+    if (/^["']$/.test(token[0]) && ++strayQuotes > MAX_STRAY_QUOTES) break;
     if (token[0] === "{") depth++;
     if (token[0] === "}") depth--;
   }

@@ -1,10 +1,13 @@
 // Drives the planner over one run, with nothing else in its namespace and no shared limit.
+
 import { RunStatus } from "../../../crds/schema/run-status.ts";
 import { compile } from "../definition/compile.ts";
 import { describeErrors } from "../problem.ts";
 import { admit } from "../run/admission.ts";
+import { pieceIn } from "../run/pieces.ts";
 import { planRun } from "../run/plan.ts";
 import { parseDuration, stamp } from "../time.ts";
+import { NOWHERE } from "../world.ts";
 import { Hand } from "./hand.ts";
 
 export const START = Date.parse("2026-03-01T12:00:00Z");
@@ -26,23 +29,34 @@ export function newRun(spec = {}, metadata = {}) {
 }
 
 const nothing = () => undefined;
-const world = {
-  pipeline: nothing,
-  run: nothing,
-  asset: nothing,
-  connection: nothing,
-  runsOf: () => [],
-  backfillsOf: () => [],
-};
 const limits = { mayStart: () => true, take: nothing };
 
 /** The value as the API server would store it. */
 export const stored = (schema, value) => schema.parse(JSON.parse(JSON.stringify(value)));
 
+/** Stored outputs, by the names of their parts. */
+export class Parts extends Map {
+  #read = new WeakMap();
+
+  write(parts = []) {
+    for (const { name, data } of parts) this.set(name, data);
+  }
+
+  pieces = (_, groups) =>
+    groups.map((names) => {
+      const parts = names.map((name) => this.get(name));
+      if (parts.includes(undefined)) return undefined;
+      if (!this.#read.has(parts[0])) this.#read.set(parts[0], pieceIn(parts).piece);
+      return this.#read.get(parts[0]);
+    });
+}
+
 export class Driver extends Hand {
   now = START;
   observations = new Map();
   launches = [];
+  parts = new Parts();
+  world = { ...NOWHERE, pieces: this.parts.pieces };
 
   constructor(spec, runSpec = {}, metadata = {}) {
     super();
@@ -60,7 +74,9 @@ export class Driver extends Hand {
   plan() {
     for (let passes = 0; passes < 1000; passes++) {
       const before = JSON.stringify(this.status);
-      const plan = planRun(this.run, this.workflow, { observations: this.observations, world, limits }, this.now);
+      const { observations, world, storeFault } = this;
+      const plan = planRun(this.run, this.workflow, { observations, world, limits, storeFault }, this.now);
+      this.parts.write(plan.parts);
       this.run = { ...this.run, status: stored(RunStatus, plan.status) };
       this.launches.push(...plan.launches);
       this.wakeAt = plan.wakeAt;

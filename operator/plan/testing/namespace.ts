@@ -18,7 +18,7 @@ import { planRun } from "../run/plan.ts";
 import { acknowledged } from "../run/summary.ts";
 import { Clock, parseDuration, stamp } from "../time.ts";
 import { among } from "../world.ts";
-import { START, stored } from "./driver.ts";
+import { Parts, START, stored } from "./driver.ts";
 import { Hand } from "./hand.ts";
 
 const NAMESPACE = "data";
@@ -65,6 +65,7 @@ class RunHand extends Hand {
 export class Namespace {
   observations = new Map();
   launches = [];
+  parts = new Parts();
   /** Every run that was ever created, as it was then. */
   created = [];
   #objects = new Map();
@@ -242,6 +243,7 @@ export class Namespace {
       connection: one("Connection"),
       runsOf: many("PipelineRun"),
       backfillsOf: many("Backfill"),
+      pieces: this.parts.pieces,
     };
   }
 
@@ -293,7 +295,8 @@ export class Namespace {
     if (key.startsWith("Job/")) return this.#endJob(key);
     const object = this.#objects.get(key);
     if (!object || object.kind === "Pool") return;
-    const { status, requests = [], launches = [], wakeAt } = this.#plan(object, this.#worldFor(key));
+    const { status, requests = [], launches = [], parts, wakeAt } = this.#plan(object, this.#worldFor(key));
+    this.parts.write(parts);
     this.#save(object, status);
     this.#wake(key, wakeAt);
     for (const launch of launches) this.#launch(launch);
