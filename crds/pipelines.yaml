@@ -961,6 +961,10 @@ spec:
                               type: string
                               minLength: 1
                               description: The files to read in a zip archive, as a name or a glob.
+                            maxUnpackedSize:
+                              type: string
+                              pattern: ^[1-9][0-9]{0,5}[MGT]i$
+                              description: "The most that its archives may unpack to. Default: 256Mi plus 200 times their size."
                             fileColumn:
                               type: string
                               minLength: 1
@@ -1233,6 +1237,10 @@ spec:
                                 type: string
                                 minLength: 1
                                 description: The files to read in a zip archive, as a name or a glob.
+                              maxUnpackedSize:
+                                type: string
+                                pattern: ^[1-9][0-9]{0,5}[MGT]i$
+                                description: "The most that its archives may unpack to. Default: 256Mi plus 200 times their size."
                               fileColumn:
                                 type: string
                                 minLength: 1

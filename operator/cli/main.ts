@@ -1,11 +1,12 @@
 #!/usr/bin/env node
-// The `leat` command.
 import nodeModule from "node:module";
 import { inspect } from "node:util";
 import { Argument, Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { SiteError } from "../console/site-error.ts";
 import { StateError } from "../local/state-error.ts";
+// The `leat` command.
+import { defineBackupCommands } from "./commands/backup.ts";
 import { defineLocalCommands } from "./commands/local.ts";
 import { withExamples } from "./commands/options.ts";
 import { defineSteeringCommands, flagsAfterCommand } from "./commands/steering.ts";
@@ -23,6 +24,7 @@ const program = new Command(PROGRAM)
 
 defineLocalCommands(program.commandsGroup("On your files:"), new URL(".", import.meta.url));
 defineSteeringCommands(program.commandsGroup("On a cluster:"), new URL("page/", import.meta.url));
+defineBackupCommands(program);
 withExamples(program.commandsGroup("Other:").helpCommand(true).command("completion"), {
   "In ~/.bashrc, and likewise in ~/.zshrc": "completion bash > ~/.leat.bash && echo 'source ~/.leat.bash' >> ~/.bashrc",
   "For fish": "completion fish > ~/.config/fish/completions/leat.fish",

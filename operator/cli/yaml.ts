@@ -1,8 +1,7 @@
 // Reads YAML files as kubectl does, and keeps where each field was written.
-import { readFileSync } from "node:fs";
+import { closeSync, openSync, readSync } from "node:fs";
 import {
   type Document,
-  isAlias,
   isMap,
   isScalar,
   isSeq,
@@ -16,6 +15,7 @@ import {
 import { asText } from "../plan/canonical.ts";
 import type { Path, Problem } from "../plan/problem.ts";
 import { UsageError } from "./usage.ts";
+import { excessIn, type Fault, MAX_FILE_BYTES, Survey, TOO_DEEP } from "./yaml-survey.ts";
 
 export interface Located {
   file: string;
@@ -40,14 +40,32 @@ const READ_FAULTS: Record<string, string> = {
   EACCES: "permission denied",
 };
 
+/** It may be a pipe that never ends, so its size cannot be asked for. */
+function readAtMost(file: string, most: number): Buffer {
+  const handle = file === "-" ? 0 : openSync(file, "r");
+  const bytes = Buffer.allocUnsafe(most);
+  let length = 0;
+  try {
+    for (let read = 1; read > 0 && length < most; length += read)
+      read = readSync(handle, bytes, length, most - length, null);
+  } finally {
+    if (handle !== 0) closeSync(handle);
+  }
+  return bytes.subarray(0, length);
+}
+
 function readText(file: string): string {
   let bytes: Buffer;
   try {
-    bytes = readFileSync(file === "-" ? 0 : file);
+    bytes = readAtMost(file, MAX_FILE_BYTES + 1);
   } catch (error) {
     const { code = "", message } = error as NodeJS.ErrnoException;
     throw new UsageError(`${file}: ${READ_FAULTS[code] ?? message}`);
   }
+  if (bytes.length > MAX_FILE_BYTES)
+    throw new UsageError(
+      `${file}:1:1: the file is over ${MAX_FILE_BYTES / 2 ** 20} MiB; split it, and keep data in files of its own`,
+    );
   // A YAML file starts with ASCII, so a zero among the first two bytes marks UTF-16 as well as a byte-order mark does.
   const encoding =
     bytes[0] === 0xff || bytes[1] === 0 ? "utf-16le" : bytes[0] === 0xfe || bytes[0] === 0 ? "utf-16be" : "utf-8";
@@ -64,27 +82,32 @@ const kubectlTags = (tags: Tags): Tags =>
   tags.filter((tag) => typeof tag === "string" || (tag.tag !== "tag:yaml.org,2002:timestamp" && tag.format !== "TIME"));
 
 /** A map's own field, or else the one that it takes from another through `<<`. */
-function fieldOf(document: Document, node: unknown, name: string): Pair | undefined {
-  if (isAlias(node)) return fieldOf(document, node.resolve(document), name);
+function fieldOf(survey: Survey, written: unknown, name: string): Pair | undefined {
+  const node = survey.resolved(written);
   if (!isMap(node)) return undefined;
   const own = node.items.find(({ key }) => isScalar(key) && String(key.value) === name);
   const merged = node.items.flatMap(({ key, value }) =>
     isScalar(key) && key.source === "<<" ? (isSeq(value) ? value.items : [value]) : [],
   );
-  return own ?? merged.map((other) => fieldOf(document, other, name)).find(Boolean);
+  return own ?? merged.map((other) => fieldOf(survey, other, name)).find(Boolean);
+}
+
+interface Parsed {
+  document: Document;
+  survey: Survey;
 }
 
 /** The node at `path`, and where the deepest part of the path that exists was written; for a field, where its key was. */
-function find(document: Document, path: Path): { node: unknown; offset: number } {
+function find({ document, survey }: Parsed, path: Path): { node: unknown; offset: number } {
   let node: unknown = document.contents;
   let offset = (node as Node | null)?.range?.[0] ?? 0;
   for (const key of path) {
-    if (isAlias(node)) node = node.resolve(document);
-    const pair = fieldOf(document, node, String(key));
+    node = survey.resolved(node);
+    const pair = fieldOf(survey, node, String(key));
     node = isSeq(node) ? node.items[Number(key)] : pair?.value;
     offset = ((pair?.key ?? node) as Node | undefined)?.range?.[0] ?? offset;
   }
-  return { node: isAlias(node) ? node.resolve(document) : node, offset };
+  return { node: survey.resolved(node), offset };
 }
 
 /** A task's `env` lies at most this deep. */
@@ -105,7 +128,7 @@ function changeOf(node: unknown): string | undefined {
 
 type Place = (offset: number) => Omit<Located, "message">;
 
-function partOf(document: Document, value: unknown, base: Path, place: Place): YamlDocument {
+function partOf(document: Parsed, value: unknown, base: Path, place: Place): YamlDocument {
   const inner = (path: Path): unknown => path.reduce((at, key) => (at as Record<string, unknown>)[key], value);
   return {
     value,
@@ -122,31 +145,35 @@ function partOf(document: Document, value: unknown, base: Path, place: Place): Y
 const PASTED: [RegExp, string][] = [
   [/^(?=```|~~~)/gm, "this line is a Markdown fence, not YAML; remove it and the other one"],
   [
-    /^[ \t]*(- +)*(-|[\w./-]+:)? *(?=[\u00a0\u2007\u202f])/gm,
+    /^[ \t]*(?![ \t])(- +(?! ))*(-|[\w./-]+:)? *(?=[\u00a0\u2007\u202f])/gm,
     "this is a non-breaking space, as web pages and mail have them; replace each in the file with a plain space",
   ],
 ];
 
 /** What copying from a web page or a chat leaves behind. YAML would misread it, or blame something else. */
-function pastedFault(text: string, documents: readonly Document[]): [offset: number, message: string] | undefined {
+function pastedFault(text: string, documents: readonly Document[]): Fault | undefined {
+  let inText: Uint8Array | undefined;
   for (const [pattern, message] of PASTED) {
     for (const { index, 0: before } of text.matchAll(pattern)) {
       const offset = index + before.length;
-      if (!documents.some((document) => isInText(document, offset))) return [offset, message];
+      inText ??= quotedParts(documents, text.length);
+      if (!inText[offset]) return [offset, message];
     }
   }
   return undefined;
 }
 
-/** Whether the offset lies in a quoted or a block scalar, where anything may stand. */
-function isInText(document: Document, offset: number): boolean {
-  let isInside = false;
-  visit(document, {
-    Scalar(_, { type, range }) {
-      if (type !== "PLAIN" && range && range[0] <= offset && offset < range[1]) isInside = true;
-    },
-  });
-  return isInside;
+/** By offset, whether it lies in a quoted or a block scalar, where anything may stand. */
+function quotedParts(documents: readonly Document[], length: number): Uint8Array {
+  const inText = new Uint8Array(length);
+  for (const document of documents) {
+    visit(document, {
+      Scalar(_, { type, range }) {
+        if (type !== "PLAIN" && range) inText.fill(1, range[0], range[1]);
+      },
+    });
+  }
+  return inText;
 }
 
 /** Faults that YAML's own messages would not explain. */
@@ -157,6 +184,12 @@ function lexicalHint(line: string): string | undefined {
 
 export function readYaml(file: string): { documents: YamlDocument[]; faults: Located[] } {
   const text = readText(file);
+  const excess = excessIn(text);
+  if (excess) {
+    const before = text.slice(0, excess[0]);
+    const place = { line: before.split("\n").length, column: before.length - before.lastIndexOf("\n") };
+    return { documents: [], faults: [{ file, ...place, message: excess[1] }] };
+  }
   const lineCounter = new LineCounter();
   const at: Place = (offset) => {
     const { line, col } = lineCounter.linePos(offset);
@@ -166,7 +199,11 @@ export function readYaml(file: string): { documents: YamlDocument[]; faults: Loc
   const faults: Located[] = [];
   const fault = (offset: number, message: string): void => {
     const place = at(offset);
-    faults.push({ ...place, message: lexicalHint(text.split("\n")[place.line - 1] ?? "") ?? message });
+    faults.push({
+      ...place,
+      message:
+        lexicalHint(text.slice(...lineCounter.lineStarts.slice(place.line - 1, place.line + 1)).trimEnd()) ?? message,
+    });
   };
   const options = {
     version: "1.1",
@@ -174,38 +211,21 @@ export function readYaml(file: string): { documents: YamlDocument[]; faults: Loc
     lineCounter,
     prettyErrors: false,
     logLevel: "silent",
+    uniqueKeys: false,
   } as const;
   const parsed = [...parseAllDocuments(text, options)];
   const pasted = pastedFault(text, parsed);
   if (pasted) return { documents, faults: [{ ...at(pasted[0]), message: pasted[1] }] };
   for (const document of parsed) {
     const [error] = document.errors;
-    const misfit = error ? undefined : firstMisfit(document);
+    const survey = new Survey(document);
     try {
-      if (error) fault(error.pos[0], error.message);
-      else if (misfit) fault(...misfit);
-      else documents.push(partOf(document, document.toJS({ maxAliasCount: 10_000 }), [], at));
+      if (error) fault(error.pos[0], error.code === "RESOURCE_EXHAUSTION" ? TOO_DEEP : error.message);
+      else if (survey.fault) fault(...survey.fault);
+      else documents.push(partOf({ document, survey }, document.toJS({ maxAliasCount: -1 }), [], at));
     } catch (thrown) {
       fault(document.range[0], (thrown as Error).message);
     }
   }
   return { documents: documents.filter(({ value }) => value !== null), faults };
-}
-
-/** Valid YAML that JSON cannot hold. An unquoted `{{ x }}` is such: a map whose key is a map. */
-function firstMisfit(document: Document): [offset: number, message: string] | undefined {
-  let found: [number, string] | undefined;
-  visit(document, {
-    Pair(_, { key }) {
-      if (isMap(key) || isSeq(key)) found ??= [key.range?.[0] ?? 0, "a key must be text"];
-    },
-    Alias(_, alias, around) {
-      const target = alias.resolve(document);
-      const message = target
-        ? `*${alias.source} lies inside its own anchor; move it out`
-        : `no anchor &${alias.source} comes before this; if it is text, put it in quotes`;
-      if (!target || around.includes(target)) found ??= [alias.range?.[0] ?? 0, message];
-    },
-  });
-  return found;
 }

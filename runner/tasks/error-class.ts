@@ -30,6 +30,7 @@ const BAD_DATA = [
   "MalformedRow",
   "NullKey",
   "SchemaDrift",
+  "SourceTooLarge",
   "StepFailed",
   "UnreadableSource",
 ];

@@ -26,6 +26,11 @@ const fields = z.strictObject({
   split: Split.describe("Read one part of a connection's table or query, or of a path's files.").optional(),
   format: Format.describe("Default: by the file's extension.").optional(),
   entry: text.min(1).describe("The files to read in a zip archive, as a name or a glob.").optional(),
+  maxUnpackedSize: z
+    .string()
+    .regex(/^[1-9][0-9]{0,5}[MGT]i$/, "must be a size such as 500Mi or 20Gi")
+    .describe("The most that its archives may unpack to. Default: 256Mi plus 200 times their size.")
+    .optional(),
   fileColumn: columnName.describe("Adds a column of this name with each row's file.").optional(),
   http: HttpSource.describe("For a URL or an http Connection.").optional(),
   kafka: KafkaSource.describe("For a kafka Connection.").optional(),
@@ -34,7 +39,7 @@ const fields = z.strictObject({
 type Fields = z.infer<typeof fields>;
 
 /** The fields that only files have. */
-const FILE_FIELDS = ["path", "format", "entry", "fileColumn", ...formatOptions.keyof().options];
+const FILE_FIELDS = ["path", "format", "entry", "maxUnpackedSize", "fileColumn", ...formatOptions.keyof().options];
 
 /** A source has exactly one of these. A path beside a connection lies below the Connection's URL. */
 const ORIGINS = [["path", "connection"], ["task"], ["rows"]] as const;

@@ -6,7 +6,7 @@ import { dateOption, exiting, matching, outputOption, paramOption, withExamples 
 const orders = () => import("../steer/orders.ts");
 const RUN = "a run, or a Pipeline for its latest run";
 
-function onCluster(command: Command, { orLocal = false } = {}): Command {
+export function onCluster(command: Command, { orLocal = false } = {}): Command {
   const namespace = matching(/^[a-z0-9]([-a-z0-9]*[a-z0-9])?$/, "Give a name such as data-prod.");
   command
     .optionsGroup("Where:")

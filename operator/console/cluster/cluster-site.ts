@@ -105,6 +105,11 @@ export class ClusterSite implements Site {
     }
   }
 
+  /** For what only a cluster can do. Its failures are worded like any other. */
+  withApi<T>(work: (api: Api) => Promise<T>): Promise<T> {
+    return work(this.#api).catch(this.#fail);
+  }
+
   close(): void {
     this.#transport.close();
   }

@@ -45,8 +45,11 @@ export function openedIfKept(task: TaskStatus, run: PipelineRun, world: World): 
   }
 }
 
-export function withWholeOutputs(run: PipelineRun, world: World): PipelineRun {
-  const tasks = run.status?.tasks?.map((task) => openedIfKept(task, run, world));
+/** Of every task, or of those named. */
+export function withWholeOutputs(run: PipelineRun, world: World, names?: readonly string[]): PipelineRun {
+  const tasks = run.status?.tasks?.map((task) =>
+    names && !names.includes(task.name) ? task : openedIfKept(task, run, world),
+  );
   return tasks ? { ...run, status: { ...run.status, tasks } } : run;
 }
 

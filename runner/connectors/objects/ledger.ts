@@ -1,6 +1,9 @@
 // The object that says which loads a sink holds, so that a retry can tell whether its rows are already there.
+
 import { randomUUID } from "node:crypto";
+import { versioned } from "../../../crds/schema/format-version.ts";
 import { TaskError } from "../../context.ts";
+import { refuseLaterFormat } from "../../etl/sinks/later-format.ts";
 import type { ObjectStore } from "./store.ts";
 
 export interface Entries {
@@ -32,16 +35,18 @@ export class Ledger {
 
   /** Fails if another has written it since it was read. */
   async write(entries: Entries): Promise<void> {
-    const text = JSON.stringify({ ...entries, unique: randomUUID() });
+    const text = JSON.stringify(versioned({ ...entries, unique: randomUUID() }));
     this.version = await this.#store.write(this.#key, text, { replacing: this.version });
     this.entries = entries;
   }
 
   #parse(text: string): Entries {
     try {
-      const { loads, pending, litter }: Entries = JSON.parse(text);
+      const { loads, pending, litter, formatVersion }: Entries & { formatVersion?: number } = JSON.parse(text);
+      refuseLaterFormat(this.#key, { formatVersion });
       if (Array.isArray(loads)) return { loads, pending, litter };
-    } catch {
+    } catch (error) {
+      if (error instanceof TaskError) throw error;
       // Reported below, like any other content that is not a ledger.
     }
     throw new TaskError(

@@ -1,9 +1,11 @@
 // One sink's load into one table, in the steps that `sink.ts` takes all of a Connection's sinks through.
+
 import { TaskError } from "../../context.ts";
 import type { Rows } from "../../etl/engine/rows.ts";
 import { quoteName } from "../../etl/engine/sql.ts";
 import { listed } from "../../etl/sinks/drift.ts";
 import { claim } from "../../etl/sinks/files/claims.ts";
+import { FORMAT_ENTRY, refuseLaterFormat } from "../../etl/sinks/later-format.ts";
 import { onePerKey } from "../../etl/sinks/merge-input.ts";
 import { hasNoColumns, nameOfSink, type SinkContext, type SinkSpec } from "../../etl/sinks/sink.ts";
 import { exactly } from "./exact.ts";
@@ -93,6 +95,8 @@ export class TableLoad {
     if (this.#replaces) await claim([`${this.#spec.connection}, table ${this.#table.id}`], this.#context.task);
     const existing = await this.#table.columns();
     this.#hasLoads = await this.#table.loads.exists();
+    if (this.#hasLoads && (this.#isRecorded || this.#replaces || this.#context.memory || !existing))
+      refuseLaterFormat(LOADS_TABLE, { formatVersion: Number(await this.#table.loads.read(FORMAT_ENTRY)) });
     if (existing && this.#isRecorded && (await this.#wasLoaded())) {
       this.#isDue = false;
       this.#log("an earlier attempt has written these rows");

@@ -19,16 +19,23 @@ const COMPRESSIONS = [
 export const withoutCompression = (name: string): string => name.replace(/\.(gz|gzip|zst|zstd)$/i, "");
 
 /** The file itself, or its content in the scratch folder if it is compressed. Its first bytes decide, not its name. */
-export async function decompressed(file: string, { engine, task }: SourceContext): Promise<string> {
+export async function decompressed(file: string, { engine, task, unpacking }: SourceContext): Promise<string> {
   const beginning = await beginningOf(file, 4);
   const compression = COMPRESSIONS.find(({ marks }) => marks.some((mark) => startsWith(beginning, mark)));
   if (!compression) return file;
   const copy = join(task.scratch, engine.uniqueName("unpacked"));
+  async function* counted(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+    for await (const chunk of chunks) {
+      unpacking?.take(chunk.length);
+      yield chunk;
+    }
+  }
   try {
-    await pipeline(compression.read(file), createWriteStream(copy), { signal: task.signal });
+    await unpacking?.begin(file, copy);
+    await pipeline(counted(compression.read(file)), createWriteStream(copy), { signal: task.signal });
     return copy;
   } catch (cause) {
-    if (!(cause instanceof Error) || "syscall" in cause) throw cause;
+    if (cause instanceof TaskError || !(cause instanceof Error) || "syscall" in cause) throw cause;
     const message = `the ${compression.name} data is damaged or incomplete (${cause.message}); fetch it again`;
     throw new TaskError("UnreadableSource", message, { cause });
   }
@@ -65,7 +72,7 @@ async function* unzstdOnNode20(file: string): AsyncIterable<Uint8Array> {
   const ready: Uint8Array[] = [];
   const decoder = new Decompress((chunk) => ready.push(chunk.slice()));
   // Small pieces, since each may unpack to thousands of times its size.
-  for await (const chunk of createReadStream(file, { highWaterMark: 4096 })) {
+  for await (const chunk of createReadStream(file, { highWaterMark: 512 })) {
     decoder.push(chunk);
     yield* ready.splice(0);
   }

@@ -131,7 +131,7 @@ async function contentsOf(
 }
 
 /** The fields of a source that are not for its format to take or refuse. */
-const COMMON_FIELDS = ["name", "path", "format", "entry", "fileColumn", "split"];
+const COMMON_FIELDS = ["name", "path", "format", "entry", "maxUnpackedSize", "fileColumn", "split"];
 
 function refuseOptions(spec: SourceSpec, { options = [], extensions }: SourceFormat): void {
   const taken = [...COMMON_FIELDS, ...options];

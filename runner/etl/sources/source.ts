@@ -6,6 +6,7 @@ import type { Place } from "../engine/errors.ts";
 import type { Column } from "../engine/rows.ts";
 import type { PlainFile } from "./file-set.ts";
 import type { Divert } from "./malformed.ts";
+import type { Unpacking } from "./unpacking.ts";
 
 export type SourceSpec = Rendered<Source>;
 
@@ -14,6 +15,8 @@ export interface SourceContext {
   task: TaskContext;
   /** Takes malformed rows, if the task has dead letters. */
   quarantine?: Divert;
+  /** Absent when a sink reads back its own file. */
+  unpacking?: Unpacking;
   /** Where the task writes. */
   sinkPaths?: readonly string[];
   /** Takes about how many rows a file holds, from a format for which DuckDB cannot tell. It serves only to show progress. */

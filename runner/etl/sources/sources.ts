@@ -6,6 +6,7 @@ import { sqliteOrigin } from "../sqlite/source.ts";
 import { fileOrigin } from "./file.ts";
 import { inlineOrigin } from "./inline.ts";
 import type { Origin, Reader, SourceContext, SourceSpec } from "./source.ts";
+import { Unpacking } from "./unpacking.ts";
 import { upstreamOrigin } from "./upstream.ts";
 
 export interface OpenSource {
@@ -39,7 +40,8 @@ export async function openSource(spec: SourceSpec, context: SourceContext): Prom
   const expectRows = (count: number): void => {
     expectedRows += count;
   };
-  const reader = await at(origin, () => origin.open({ ...context, expectRows }));
+  const unpacking = new Unpacking(spec.maxUnpackedSize);
+  const reader = await at(origin, () => origin.open({ ...context, expectRows, unpacking }));
   return { place: origin, reader, expectedRows };
 }
 

@@ -15,7 +15,7 @@ const NOT_DATA = /\/$|^__MACOSX\/|(^|\/)\.DS_Store$/;
 export async function extract(
   archive: string,
   wanted: string | undefined,
-  { engine, task }: SourceContext,
+  { engine, task, unpacking }: SourceContext,
 ): Promise<{ name: string; file: string }[]> {
   let zip: ZipFile | undefined;
   try {
@@ -23,6 +23,9 @@ export async function extract(
     const extracted = [];
     for (const entry of await choose(zip, wanted)) {
       const file = join(task.scratch, engine.uniqueName("unzipped"));
+      await unpacking?.begin(archive, file);
+      // yauzl holds an entry to the size that it declares.
+      unpacking?.take(entry.uncompressedSize);
       await pipeline(await zip.openReadStreamPromise(entry), verifying(entry), createWriteStream(file), {
         signal: task.signal,
       });

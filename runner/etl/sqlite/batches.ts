@@ -1,13 +1,15 @@
 // Writes as much of a load as its table still lacks.
+
 import { createHash } from "node:crypto";
 import { TaskError } from "../../context.ts";
+import { FORMAT_ENTRY, refuseLaterFormat } from "../sinks/later-format.ts";
 import type { SinkContext, SinkSpec } from "../sinks/sink.ts";
 import { type Database, quote } from "./database.ts";
 import { inserter } from "./insert.ts";
 import { merger } from "./merge.ts";
 import type { StagedRows } from "./staged-rows.ts";
 import { fitTable, rowConverter, tableExists } from "./table.ts";
-import { type Load, TableLoads } from "./table-loads.ts";
+import { LOADS_TABLE, type Load, TableLoads } from "./table-loads.ts";
 
 type Spec = SinkSpec & { table: string };
 
@@ -42,6 +44,7 @@ export async function* writeBatches(
 
 /** Does what the mode asks before any row is written, and gives what the table already has of this load. */
 function clearTheWay(database: Database, loads: TableLoads, { table, mode = "Replace" }: Spec, id: string) {
+  refuseLaterFormat(LOADS_TABLE, { formatVersion: Number(loads.find(FORMAT_ENTRY)?.fingerprint) });
   const exists = tableExists(database, table);
   if (!exists || mode === "Replace") loads.forget();
   if (exists && mode === "Replace") database.exec(`DELETE FROM ${quote(table)}`);

@@ -1,5 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { versioned } from "../../../../crds/schema/format-version.ts";
 import { Exchange, filesIn } from "./exchange.ts";
 import { partAt } from "./layout.ts";
 import { readLedger } from "./ledger.ts";
@@ -35,7 +36,7 @@ export function diskShelf(folder: string): Shelf {
     local: async (path) => join(folder, path),
     begin: () => exchange.begin(),
     async seal(draft, dropped, loads) {
-      if (loads.length > 0) await writeFile(join(draft, LEDGER), JSON.stringify({ loads }), { flush: true });
+      if (loads.length > 0) await writeFile(join(draft, LEDGER), JSON.stringify(versioned({ loads })), { flush: true });
       await exchange.carryOver(draft, new Set([LEDGER, ...dropped]));
       return () => exchange.commit(draft);
     },

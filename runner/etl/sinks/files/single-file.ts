@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { rm, writeFile } from "node:fs/promises";
+import { versioned } from "../../../../crds/schema/format-version.ts";
 import type { Rows } from "../../engine/rows.ts";
 import type { SinkContext, SinkSpec } from "../sink.ts";
 import { Addition } from "./addition.ts";
@@ -87,7 +88,7 @@ export class SingleFile implements Target {
       if (existsSync(this.#ledger)) await rm(this.#ledger);
       return;
     }
-    await writeFile(`${this.#ledger}.tmp`, JSON.stringify(ledger));
+    await writeFile(`${this.#ledger}.tmp`, JSON.stringify(versioned(ledger)));
     await putInPlace(`${this.#ledger}.tmp`, this.#ledger);
   }
 }

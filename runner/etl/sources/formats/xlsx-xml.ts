@@ -4,6 +4,13 @@ import { TaskError } from "../../../context.ts";
 
 const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
 
+/** Excel's cells hold 32,767 characters, so no sound workbook comes near these. */
+const MAX_TEXT_LENGTH = 2 ** 22;
+const MAX_DEPTH = 100;
+const MAX_ELEMENTS = 500_000;
+
+const tooLong = (): TaskError => damaged(`it has a tag or a text of over ${MAX_TEXT_LENGTH / 2 ** 20} MiB`);
+
 export type Attributes = Partial<Record<string, string>>;
 
 /** Tags come without their namespace prefix. Text and attributes are still to be `decoded`. */
@@ -34,9 +41,12 @@ const unprefixed = (tag: string): string => tag.slice(tag.indexOf(":") + 1);
 
 export async function readXml(file: string, handler: XmlHandler, signal: AbortSignal): Promise<void> {
   let depth = 0;
+  /** The parser keeps what it has read since then, and searches it again with each chunk. */
+  let sinceLastTag = 0;
   const parser = new Parser()
     .on("openTag", (tag, attributes) => {
-      depth++;
+      if (++depth > MAX_DEPTH) throw damaged(`its XML is nested more than ${MAX_DEPTH} levels deep`);
+      sinceLastTag = 0;
       handler.open(unprefixed(tag), attributes);
     })
     .on("closeTag", (tag) => {
@@ -51,6 +61,8 @@ export async function readXml(file: string, handler: XmlHandler, signal: AbortSi
   const { size } = statSync(file);
   const input = createReadStream(file, { encoding: "utf8", signal });
   for await (const text of input) {
+    sinceLastTag += text.length;
+    if (sinceLastTag > MAX_TEXT_LENGTH) throw tooLong();
     parser.write(text);
     handler.progress?.(input.bytesRead / size);
   }
@@ -63,6 +75,7 @@ export async function elementsOf(file: string, signal: AbortSignal): Promise<Xml
   const elements: XmlElement[] = [];
   const parents: string[] = [];
   const open: XmlHandler["open"] = (tag, attributes) => {
+    if (elements.length === MAX_ELEMENTS) throw damaged(`its styles or links have over ${MAX_ELEMENTS} entries`);
     elements.push({ tag, parent: parents.at(-1), attributes: { ...attributes() } });
     parents.push(tag);
   };
@@ -94,6 +107,7 @@ export class TextRuns {
 
   text(raw: string): void {
     if (this.#isInside) this.#raw += raw;
+    if (this.#raw.length > MAX_TEXT_LENGTH) throw tooLong();
   }
 
   take(): string {
