@@ -13,6 +13,12 @@ export interface Problem {
   warning?: boolean;
 }
 
+/** Checking stops at this many errors. Each costs a search for what was meant, and nobody reads so many. */
+export const MAX_ERRORS = 200;
+
+export const areTooMany = (problems: readonly Problem[]): boolean =>
+  problems.length >= MAX_ERRORS && problems.filter(({ warning }) => !warning).length >= MAX_ERRORS;
+
 /** A path with list entries shown by name where they have one: `tasks[clean].dependsOn[0]`. */
 export function describePath(root: unknown, path: Path): string {
   let text = "";

@@ -27,6 +27,7 @@ async function failuresOf(place, tasks, more) {
 }
 
 const when = (expression) => stream([pipeline({ tasks: [{ name: "a", when: `{{ ${expression} }}` }] })]);
+const many = (fields) => range(2000).map((at) => ({ name: `t${at}`, ...fields }));
 const tenOf = (level) => `[${Array(10).fill(`*a${level}`)}]`;
 
 const MANIFESTS = {
@@ -56,6 +57,13 @@ const MANIFESTS = {
     stream([pipeline({ tasks: range(6).map((at) => ({ name: `t${at}`, shell: "x".repeat(99_000) })) })]),
     "KiB as JSON, and the limit is 512 KiB",
   ],
+  defaults: [
+    stream([
+      pipeline({ defaults: { env: [{ name: "A", value: "{{ ds }}".repeat(100) }] }, tasks: many({ shell: "true" }) }),
+    ]),
+    "has over 20000 templates",
+  ],
+  strangers: [stream([pipeline({ tasks: many({ dependsOn: range(5).map((at) => `u${at}`) }) })]), "there is no task"],
   terms: [when(`${"1 + ".repeat(20_000)}1 > 0`), "is not valid CEL"],
   types: [when(`size([1]${".map(a, {a: a})".repeat(40)}) > 0`), "nested too deeply"],
   quotes: [when('\\"'.repeat(100_000)), "never closed"],

@@ -7,7 +7,7 @@ import { TaskPhase } from "../../../crds/schema/run-status.ts";
 import { suggest } from "../../../crds/schema/suggest.ts";
 import { Task } from "../../../crds/schema/task.ts";
 import { preview } from "../canonical.ts";
-import { type Path, PlanError, type Problem } from "../problem.ts";
+import { areTooMany, type Path, PlanError, type Problem } from "../problem.ts";
 import { checkExpression } from "../templates/cel.ts";
 import { mapFields } from "../templates/fields.ts";
 import { holdsAirflowTemplate, holdsJinjaBlock } from "../templates/habits.ts";
@@ -164,6 +164,7 @@ export function checkTemplates(
   const connections = new Set<string>();
 
   const noting = (path: Path, check: () => void): void => {
+    if (areTooMany(found)) return;
     try {
       check();
     } catch (error) {

@@ -1,12 +1,12 @@
 // From a spec as the user wrote it to a Workflow, or to everything that is wrong with it.
 
 import { PipelineSpec } from "../../../crds/schema/pipeline.ts";
-import { excessOf } from "../../../crds/schema/size.ts";
 import { Handler, Task } from "../../../crds/schema/task.ts";
 import type { Problem } from "../problem.ts";
 import { timetableOf } from "../schedule/timetable.ts";
 import { Zone } from "../schedule/zone.ts";
 import { checkPipelineAmong, type Neighbours } from "./check-neighbours.ts";
+import { checkExpandedSize, checkSize } from "./check-size.ts";
 import { checkSpec } from "./check-spec.ts";
 import { layOut } from "./layout.ts";
 import { alertNodes, handlerNodes, taskNodes } from "./nodes.ts";
@@ -33,28 +33,20 @@ export interface Among {
   neighbours?: Neighbours;
 }
 
-/** Each run keeps a copy in its status. */
-const MAX_DEFINITION_BYTES = 512 * 1024;
-
-function refuseExcess(spec: unknown): Compiled | undefined {
-  const excess = excessOf(spec, MAX_DEFINITION_BYTES);
-  const remedy = "keep scripts and data in files, share settings through defaults, or split the Pipeline";
-  return excess ? { spec, problems: [{ path: [], message: `the spec is ${excess}; ${remedy}` }] } : undefined;
-}
-
 export function compile(input: unknown, among?: Among): Compiled {
-  const tooLarge = refuseExcess(input);
-  if (tooLarge) return tooLarge;
+  const tooLarge = checkSize(input);
+  if (tooLarge) return { problems: [tooLarge], spec: input };
   const { value, problems: inShape, sift } = salvage(PipelineSpec, input, [PipelineSpec, Task, Handler]);
   const found = among?.neighbours ? checkPipelineAmong(value, among.neighbours) : [];
   const spec = resolveInstance(value, among?.lookup ?? (() => undefined), found);
   if (!spec?.tasks) return { problems: [...inShape, ...sift(found)], spec: input };
-  const tooLargeWithBase = value.instanceOf && refuseExcess(spec);
-  if (tooLargeWithBase) return tooLargeWithBase;
   found.push(...checkParams(spec.params ?? []), ...checkSpec(spec));
   if (among) found.push(...checkOthers(among.name, spec, among.lookup));
 
   const layout = layOut(spec, found);
+  const tooLargeInAll =
+    (value.instanceOf && checkSize(spec)) || checkExpandedSize(spec, (group) => layout.groups.tasksIn(group).length);
+  if (tooLargeInAll) return { problems: [...inShape, tooLargeInAll], spec: input };
   const nodes = taskNodes(spec, layout, found);
   const handlers = handlerNodes(spec, found);
   const alerts = alertNodes(spec, nodes, found);

@@ -2,7 +2,7 @@
 import type { Group } from "../../../crds/schema/group.ts";
 import { suggest } from "../../../crds/schema/suggest.ts";
 import type { Task } from "../../../crds/schema/task.ts";
-import type { Path, Problem } from "../problem.ts";
+import { areTooMany, type Path, type Problem } from "../problem.ts";
 import { type Edges, reverse, sortGraph } from "./graph.ts";
 import { checkNesting, Groups, type Member } from "./groups.ts";
 import type { Definition } from "./workflow.ts";
@@ -18,7 +18,7 @@ export interface Layout {
   groups: Groups;
   dependencies: Edges;
   dependants: Edges;
-  /** Absent if there is a cycle. */
+  /** Absent if there is a cycle, or too much else is wrong. */
   order?: string[];
 }
 
@@ -102,8 +102,13 @@ export function layOut(spec: Definition, problems: Problem[]): Layout {
     ...[...declared.values()].map(({ task, path }): [Member, Path] => [task, path]),
     ...(spec.groups ?? []).map((group, index): [Member, Path] => [group, ["groups", index]]),
   ];
-  for (const [member, path] of members)
-    problems.push(...checkNesting(member, groups, path), ...checkDependsOn(member, path, layout));
+  for (const [member, path] of members) {
+    problems.push(...checkNesting(member, groups, path));
+    for (const problem of checkDependsOn(member, path, layout)) {
+      problems.push(problem);
+      if (areTooMany(problems)) return layout;
+    }
+  }
 
   const sorted = sortGraph(dependencies);
   if ("order" in sorted) {

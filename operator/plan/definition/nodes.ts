@@ -1,6 +1,6 @@
 // Each task with what it inherits and what it reads, checked.
 import type { Task } from "../../../crds/schema/task.ts";
-import type { Path, Problem } from "../problem.ts";
+import { areTooMany, type Path, type Problem } from "../problem.ts";
 import { checkTask } from "./check-task.ts";
 import { checkTemplates, type Surroundings } from "./check-templates.ts";
 import { reachable } from "./graph.ts";
@@ -77,6 +77,7 @@ export function taskNodes(spec: Definition, layout: Layout, problems: Problem[])
   });
   const nodes = new Map<string, Node>();
   for (const [name, { task: own, path, isFinally }] of declared) {
+    if (areTooMany(problems)) break;
     const dependsOn = dependencies.get(name) ?? [];
     const mappedGroup = mappedGroupOf(name);
     let ancestors: Set<string> | undefined;

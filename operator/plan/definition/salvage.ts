@@ -1,6 +1,6 @@
 // Makes what it can of a value of the wrong shape, so that one mistake does not hide the others.
 import * as z from "zod";
-import type { Path, Problem } from "../problem.ts";
+import { areTooMany, type Path, type Problem } from "../problem.ts";
 import { schemaAt } from "../templates/fields.ts";
 import { isMap } from "./settings.ts";
 import { checkShape, unknownField, withoutEmptyFields } from "./shape.ts";
@@ -115,6 +115,8 @@ export function salvage<T extends z.ZodType>(
   if (whole.value !== undefined) return { value: whole.value, problems: [], sift: (found) => [...found] };
 
   const repair = new Repair();
+  if (areTooMany(whole.problems))
+    return { value: repair.retype(schema, {}, []) as z.output<T>, problems: whole.problems, sift: () => [] };
   const respelt = withoutEmptyFields(schema, repair.respell(schema, written, []));
   const value = repair.retype(schema, respelt, []) as z.output<T>;
   const { gaps, unknownFields, asWritten } = repair;

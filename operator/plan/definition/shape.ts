@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { suggest } from "../../../crds/schema/suggest.ts";
 import { asText, preview } from "../canonical.ts";
-import type { Path, Problem } from "../problem.ts";
+import { MAX_ERRORS, type Path, type Problem } from "../problem.ts";
 import { schemaAt } from "../templates/fields.ts";
 import { meantBy } from "./synonyms.ts";
 
@@ -80,12 +80,14 @@ export function checkShape<T extends z.ZodType>(
     reportInput: true,
     error: z.locales.en().localeError,
   });
-  const problems = (parsed.error?.issues ?? []).flatMap((issue): Problem[] => {
+  const problemsOf = (issue: z.core.$ZodIssue): Problem[] => {
     const path = issue.path as Path;
     const at = schemaAt(schema, path);
     if (issue.code !== "unrecognized_keys") return [{ path, message: wording(issue, at) }];
     const known = at instanceof z.ZodObject ? Object.keys(at.shape) : [];
-    return issue.keys.map((key) => ({ path: [...path, key], message: unknownField(key, known) }));
-  });
+    return issue.keys.slice(0, MAX_ERRORS).map((key) => ({ path: [...path, key], message: unknownField(key, known) }));
+  };
+  const problems: Problem[] = [];
+  for (const issue of parsed.error?.issues ?? []) if (problems.length < MAX_ERRORS) problems.push(...problemsOf(issue));
   return { value: parsed.data, problems };
 }
