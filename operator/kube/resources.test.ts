@@ -7,8 +7,13 @@ test("a planner sees nothing of another namespace, by any spelling of a name", (
   const metadata = { namespace: "finance", name: "x", uid: "1", resourceVersion: "1" };
   for (const store of ["pipelines", "runs", "backfills", "assets", "connections"])
     resources[store].update({ ...newRun({ pipeline: "x" }), metadata });
-  const seenFrom = (namespace, name) =>
-    Object.values(resources.viewFor("run", `${namespace}/run`).world).flatMap((read) => read(name) ?? []);
+  const seenFrom = (namespace, name) => {
+    const { pipeline, run, runsOf, backfillsOf, asset, connection } = resources.viewFor(
+      "run",
+      `${namespace}/run`,
+    ).world;
+    return [pipeline, run, runsOf, backfillsOf, asset, connection].flatMap((read) => read(name) ?? []);
+  };
   expect(seenFrom("finance", "x")).toHaveLength(6);
   expect(["x", "finance/x", "../finance/x", "/finance/x"].flatMap((name) => seenFrom("data", name))).toEqual([]);
 });
