@@ -66,10 +66,12 @@ test("whoever may only create runs brings no definition, and cannot pass as the 
   const answers = await Promise.all([
     ...triggers.map((trigger) => create(pipelineRun("other", { trigger }))),
     place.try(["patch", "pipelinerun/own", "--as=runner", "--type=merge", `--patch=${patch}`]),
+    place.try(["annotate", "pipelinerun/own", "--as=runner", "leat.dev/restoring=true"]),
   ]);
-  expect(answers.map(({ stderr }) => /only the operator|sets a run's owner/.exec(stderr)?.[0])).toEqual([
+  expect(answers.map(({ stderr }) => /only the operator|sets a run's owner|hides a run/.exec(stderr)?.[0])).toEqual([
     ...triggers.map(() => "only the operator"),
     "sets a run's owner",
+    "hides a run",
   ]);
   await place.kubectl(["patch", "pipelinerun/own", "--as=runner", "--type=merge", '--patch={"spec":{"cancel":true}}']);
 });

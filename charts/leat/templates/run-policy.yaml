@@ -34,6 +34,12 @@ spec:
         || variables.isTrusted
       message: the operator sets a run's owner; leave metadata.ownerReferences as it is
       reason: Forbidden
+    - expression: >-
+        dyn(object.metadata).?annotations[?'leat.dev/restoring'].orValue('')
+          == (oldObject == null ? '' : dyn(oldObject.metadata).?annotations[?'leat.dev/restoring'].orValue(''))
+        || variables.isTrusted
+      message: leat.dev/restoring hides a run from the operator and its limits; leave that annotation as it is
+      reason: Forbidden
 ---
 apiVersion: admissionregistration.k8s.io/v1
 kind: ValidatingAdmissionPolicyBinding
