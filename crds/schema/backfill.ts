@@ -40,6 +40,10 @@ const Active = z.strictObject({
   created: z.boolean().describe("Whether the run has been seen to exist.").optional(),
 });
 
+const Failure = Active.omit({ created: true }).extend({
+  message: z.string().describe("Why its run failed.").optional(),
+});
+
 export const BackfillStatus = z
   .strictObject({
     phase: RunPhase.describe("Where it stands. It fails, in the end, if any run did.").optional(),
@@ -52,7 +56,7 @@ export const BackfillStatus = z
     failed: count("failed or were cancelled"),
     skipped: count("were left alone, having had a run"),
     active: z.array(Active).describe("The runs under way.").optional(),
-    failures: z.array(Interval).describe("The first 50 intervals that failed.").optional(),
+    failures: z.array(Failure).describe("The first 50 intervals that failed.").optional(),
     preview: z.array(Interval).describe("In a dry run, the first 100 intervals that would run.").optional(),
     remaining: Interval.describe("The span that it has not reached yet.").optional(),
     schedule: jsonObject.describe("The Pipeline's schedule when it started.").optional(),

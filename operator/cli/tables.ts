@@ -2,7 +2,7 @@ import { stripVTControlCharacters } from "node:util";
 import type { Json } from "../../crds/schema/fields.ts";
 import { qualityTable } from "../console/quality.ts";
 
-const widthOf = (text: string): number => stripVTControlCharacters(text).length;
+export const widthOf = (text: string): number => stripVTControlCharacters(text).length;
 
 /** A line for each row. The columns at `rightAligned` hold numbers. */
 export function table(rows: readonly string[][], gap = "   ", rightAligned: number[] = []): string[] {
@@ -17,4 +17,13 @@ export function table(rows: readonly string[][], gap = "   ", rightAligned: numb
 export function qualityLines(outputs: Json | undefined): string[] {
   const rows = qualityTable(outputs);
   return rows.length > 0 ? table([["step", "rows in", "rows out", ""], ...rows], "  ", [1, 2]) : [];
+}
+
+/** A line that fits `columns`, if it is for a terminal. Its colours take no room, and all stay. */
+export function clipped(line: string, columns: number | undefined): string {
+  if (!columns || widthOf(line) <= columns) return line;
+  let room = columns;
+  return line.replaceAll(/\p{Cc}\[[\d;]*m|(.)/gsu, (found, shown) =>
+    !shown || --room > 0 ? found : room === 0 ? "…" : "",
+  );
 }

@@ -9,17 +9,19 @@ import type { Interval } from "../../crds/schema/run-status.ts";
 import { BACKFILLS, PIPELINES, RUNS } from "../kube/client/kinds.ts";
 import { freshName } from "../local/runs.ts";
 import { created } from "../local/world.ts";
+import { select } from "../plan/actions/selection.ts";
 import { planBackfill } from "../plan/backfill.ts";
 import { type Compiled, compile } from "../plan/definition/compile.ts";
 import { resolveParams } from "../plan/definition/params.ts";
 import { checkShape } from "../plan/definition/shape.ts";
 import type { Workflow } from "../plan/definition/workflow.ts";
 import { hasEnded } from "../plan/phases.ts";
-import { describeErrors } from "../plan/problem.ts";
+import { describeErrors, PlanError } from "../plan/problem.ts";
 import { pendingActions } from "../plan/runs.ts";
 import { intervalAt } from "../plan/schedule/date.ts";
 import { NOWHERE } from "../plan/world.ts";
 import { versionsOf } from "./follow.ts";
+import { workflowOfRun } from "./outline.ts";
 import type { Site } from "./site.ts";
 import { SiteError } from "./site-error.ts";
 
@@ -74,8 +76,22 @@ export async function trigger(site: Site, pipeline: Pipeline, order: RunOrder): 
   );
 }
 
+/** So that a slip of the finger does not go on the run's record. */
+function checkTargets(run: PipelineRun, { clear, markSucceeded, approve, reject }: Action): void {
+  const tasks = new Map(run.status?.tasks?.map((task) => [task.name, task]));
+  const groups = workflowOfRun(run)?.groups;
+  const cleared = clear?.latest ? [] : (clear?.tasks ?? []).map((task) => ({ task, items: clear?.items }));
+  try {
+    for (const target of [...cleared, markSucceeded ?? approve ?? reject ?? []].flat())
+      if (groups && !groups.has(target.task)) select(target, tasks);
+  } catch (error) {
+    throw error instanceof PlanError ? new SiteError(`${run.metadata.name}: ${error.message}`) : error;
+  }
+}
+
 /** Gives what the action did, or says that it is still to be carried out. Throws if it was refused. */
 export async function act(site: Site, run: PipelineRun, action: Action): Promise<string> {
+  checkTargets(run, action);
   // Actions are carried out in the order of their names.
   const name = freshName(String(Date.now()));
   const pending = pendingActions(run);
@@ -126,4 +142,11 @@ export async function backfill(site: Site, pipeline: Pipeline, order: object): P
   const { status } = planBackfill(rehearsal, world, Date.now());
   if (status.phase === "Failed") throw new SiteError(status.message ?? "");
   return spec.dryRun ? { ...rehearsal, status } : site.create(BACKFILLS, metadata, spec);
+}
+
+/** A new Backfill over the same range. It also runs the intervals that this one never reached. */
+export async function backfillFailures(site: Site, { metadata, spec }: Backfill): Promise<Backfill> {
+  const pipeline = await site.get(PIPELINES, { namespace: metadata.namespace, name: spec.pipeline });
+  if (!pipeline) throw new SiteError(`there is no Pipeline "${spec.pipeline}" any more; apply it`, 404);
+  return backfill(site, pipeline, { ...spec, rerun: "Failed", cancel: undefined, dryRun: undefined });
 }

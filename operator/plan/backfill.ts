@@ -99,7 +99,7 @@ function rehearse(backfill: Backfill, status: BackfillStatus, world: World): Ste
     runToStart(interval, backfill, world) ? interval : [],
   );
   const skipped = (status.total ?? 0) - wanted.length;
-  const message = `would start ${wanted.length} runs and leave ${skipped} intervals alone; remove dryRun to start`;
+  const message = `would start ${wanted.length} runs and leave ${skipped} intervals alone; this is a dry run`;
   return {
     status: { total: status.total, skipped, preview: wanted.slice(0, PREVIEWED) },
     standing: { phase: "Succeeded", reason: DRY_RUN, message },
@@ -114,7 +114,13 @@ function collectEnded(before: BackfillStatus, { spec }: Backfill, world: World):
     else if (run?.status?.phase === "Succeeded") status.succeeded = (status.succeeded ?? 0) + 1;
     else {
       status.failed = (status.failed ?? 0) + 1;
-      status.failures = [...(status.failures ?? []), { start: entry.start, end: entry.end }].slice(0, KEPT_FAILURES);
+      const failure = {
+        run: entry.run,
+        start: entry.start,
+        end: entry.end,
+        message: run?.status?.message?.slice(0, 300),
+      };
+      status.failures = [...(status.failures ?? []), failure].slice(0, KEPT_FAILURES);
     }
   }
   return status;

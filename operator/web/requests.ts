@@ -44,6 +44,7 @@ export const Order = z.discriminatedUnion("verb", [
   ordering("act", { action: Action }),
   ordering("cancel", { finally: z.boolean().optional() }),
   ordering("cancelBackfill", {}),
+  ordering("backfillFailures", {}),
 ]);
 export type Order = z.infer<typeof Order>;
 
@@ -96,6 +97,8 @@ export async function carryOut(site: Site, order: Order): Promise<Answer> {
     case "cancel":
       await orders.cancelRun(site, await subject(RUNS), order.finally);
       return { message: `cancelled ${order.name}` };
+    case "backfillFailures":
+      return { message: `started ${(await orders.backfillFailures(site, await subject(BACKFILLS))).metadata.name}` };
     case "cancelBackfill":
       await orders.cancelBackfill(site, await subject(BACKFILLS));
       return { message: `cancelled ${order.name}` };

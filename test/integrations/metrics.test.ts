@@ -79,6 +79,18 @@ test("every item counts once, even those whose details the status drops, and non
   expect(scrape()).not.toMatch(/index=|demo-\d/);
 });
 
+test("items that share a Pod add its time once", () => {
+  const { space, scrape } = watched();
+  space.pipeline(manual({ tasks: [shell("a", { forEach: [1, 2, 3], mapping: { perPod: 3 } })] }));
+  const run = space.trigger().start("a[0]");
+  space.wait("20s");
+  run.fail("a[0]");
+  expect(read(scrape())).toMatchObject({
+    "attempts_total{phase=Failed}": 3,
+    "attempt_duration_seconds_sum{task=a}": 20,
+  });
+});
+
 test("a handler's run is no success of the Pipeline, and a cleared run ends a second time", () => {
   const { space, scrape } = watched({
     does: ({ attempt }) => (attempt.task === "a" && attempt.attempt === 1 ? fails() : succeeds()),

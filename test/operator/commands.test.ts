@@ -44,6 +44,7 @@ test("at night: trigger --wait fails, status says why, logs shows each attempt, 
   expect((await place.leat("logs", "demo", "load")).stdout).toBe("try 2\n");
   expect((await place.leat("logs", `lpr/${metadata.name}`, "load", "--previous")).stdout).toBe("try 1\n");
 
+  expect((await place.leat("clear", "demo", "lod")).stderr).toContain('did you mean "load"?');
   const mended = await place.leat("clear", "demo", "-m", "third time", "--wait", "-o", "yaml");
   expect(mended.code).toBe(0);
   expect(parse(mended.stdout).status.actions).toMatchObject([{ by: await whoAmI(), comment: "third time" }]);
@@ -104,6 +105,19 @@ test("as kubectl leat: backfill, pause, resume, -A and completion", async ({ pla
   expect(await place.list(RUNS)).toEqual([]);
   expect(await leat(...range, "--max-active-runs=3", "--wait")).toContain("Succeeded 3/3");
   expect((await place.list(RUNS)).map(({ spec }) => spec.trigger.by)).toEqual(Array(3).fill(await whoAmI()));
+
+  await place.submit(
+    pipeline({
+      schedule: { cron: "@daily" },
+      tasks: [{ name: "a", branch: "{{ ds == '2026-02-02' ? 'absent' : [] }}" }],
+    }),
+  );
+  const failed = await place.leat("backfill", "demo", "--start=2026-02-01", "--end=2026-02-02", "--wait");
+  expect(failed).toMatchObject({ code: 1, stdout: expect.stringMatching(/demo-20260202t0000: task a failed/) });
+  await place.submit(pipeline({ schedule: { cron: "@daily" }, tasks: [{ name: "a" }] }));
+  expect(await leat("clear", /leat clear (\S+)/.exec(failed.stdout)[1], "--wait")).toContain(
+    "1 succeeded, 0 failed, 1 left alone",
+  );
 
   expect(await leat("pause", "demo")).toBe("pipeline/demo paused\n");
   expect(await leat("status", "-A")).toMatch(new RegExp(`${place.name} +demo .*paused`));

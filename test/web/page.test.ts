@@ -1,7 +1,9 @@
 // The page over local runs, in Chromium.
+import { resolve } from "node:path";
 import * as fc from "fast-check";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { accessibilityFaults, addressOf, ask, go, launchBrowser, openPage, shows } from "../support/browser.ts";
+import { start } from "../support/command.ts";
 import { Laptop } from "../support/laptop.ts";
 import { pipeline, resource } from "../support/manifests.ts";
 
@@ -218,4 +220,16 @@ test("whatever users and their data say stays text", async () => {
     await shows(page.locator(part), text);
     expect(await page.locator("main :is(img, script, b)").count(), hash).toBe(0);
   }
+});
+
+test("a form closes rather than pass to another task when someone else decides its own", async () => {
+  const { laptop, page, run } = await opened([
+    pipeline({ tasks: ["first", "second"].map((name) => ({ name, approval: {} })) }),
+  ]);
+  await go(page, run);
+  await page.getByRole("button", { name: "Approve" }).click();
+  await shows(page.getByRole("dialog"), "Approve first");
+  await start(resolve("dist/leat.js"), ["run", "p.yaml", "--resume", "--approve=first"], { cwd: laptop.folder }).ended;
+  await shows(page.locator(".panel h2"), "second");
+  expect(await page.getByRole("dialog").count()).toBe(0);
 });

@@ -261,9 +261,13 @@ spec:
                 items:
                   type: object
                   required:
+                  - run
                   - start
                   - end
                   properties:
+                    run:
+                      type: string
+                      description: The run's name.
                     start:
                       type: string
                       format: date-time
@@ -272,6 +276,9 @@ spec:
                       type: string
                       format: date-time
                       description: The instant after the last.
+                    message:
+                      type: string
+                      description: Why its run failed.
               preview:
                 type: array
                 description: In a dry run, the first 100 intervals that would run.

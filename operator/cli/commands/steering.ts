@@ -117,9 +117,10 @@ function defineActions(program: Command): void {
     "Run a task again under the Pipeline as it is now": "clear orders load --latest",
     "Go on as if a task had succeeded": `clear orders count --mark-succeeded --outputs '{"rows": 7}'`,
   })
+    .alias("rerun")
     .summary("run failed or chosen tasks again")
     .description("Run tasks of a run again, and what follows them. Their earlier attempts stay on record.")
-    .argument("<name>", RUN)
+    .argument("<name>", `${RUN}, or a Backfill for its failed intervals`)
     .argument("[task...]", "tasks or groups, or TASK:0,2-4 for some items (default: all that failed)")
     .option("--no-downstream", "leave alone the later tasks that have run")
     .option("--latest", "go on with the Pipeline's current definition, not the run's copy")

@@ -4,6 +4,7 @@ import type { Progress, TaskStatus } from "../../../crds/schema/run-status.ts";
 import { type RunView, remedyFor } from "../../console/run-view.ts";
 import { ABANDONED } from "../../local/world.ts";
 import { AWAITING_APPROVAL } from "../../plan/run/waits.ts";
+import { pendingActions } from "../../plan/runs.ts";
 import { qualityLines, table } from "../tables.ts";
 import { commandLine, type SiteFlags } from "./site.ts";
 import type { Paint } from "./tree.ts";
@@ -15,11 +16,19 @@ function failureOf(task: TaskStatus): Progress & { name: string } {
   return item ? { ...item, name: `${task.name}:${item.index}` } : task;
 }
 
+function rerunStep({ name, isCancelled, startedAt }: RunView, flags: SiteFlags): string[] {
+  if (flags.local) return ["run what is left", `leat run FILE --run ${name} --resume`];
+  return startedAt && !isCancelled
+    ? ["run what failed", commandLine(flags, "clear", name)]
+    : ["run it again", commandLine(flags, "trigger", name)];
+}
+
 export function adviceLines(run: PipelineRun, view: RunView, flags: SiteFlags, paint: Paint): string[] {
   const { name, phase, isCancelled } = view;
   const tasks = run.status?.tasks ?? [];
   const failures = tasks.filter((task) => task.phase === "Failed").map(failureOf);
-  const remedyLines = (reason?: string): string[] => [remedyFor(reason) ?? []].flat().map((text) => `  → ${text}`);
+  const remedyLines = (reason?: string): string[] =>
+    [(!isCancelled && remedyFor(reason)) || []].flat().map((text) => `  → ${text}`);
   const accounts = failures
     .slice(0, SHOWN_FAILURES)
     .flatMap(({ name, reason, message = "", outputs }) => [
@@ -32,15 +41,12 @@ export function adviceLines(run: PipelineRun, view: RunView, flags: SiteFlags, p
 
   const logged = failures.find(({ attempts }) => attempts);
   const child = failures.find(({ run }) => run)?.run;
-  const asking = tasks.find(({ phase, reason }) => phase === "Waiting" && reason === AWAITING_APPROVAL);
-  const hasFailed = failures.length > 0 || phase === "Failed";
+  const isAnswered = pendingActions(run).length > 0;
+  const asking = !isAnswered && tasks.find(({ phase, reason }) => phase === "Waiting" && reason === AWAITING_APPROVAL);
   const isLeft = view.reason === ABANDONED.reason;
-  const canClear = hasFailed && !isCancelled && view.startedAt;
-  const rerun = flags.local
-    ? (hasFailed || isCancelled || (isLeft && !asking)) && ["run what is left", `leat run FILE --run ${name} --resume`]
-    : canClear
-      ? ["run what failed", commandLine(flags, "clear", name)]
-      : (hasFailed || isCancelled) && ["run it again", commandLine(flags, "trigger", name)];
+  const caller = run.spec.trigger?.type === "Pipeline" ? run.spec.trigger.name : undefined;
+  const rerun =
+    (failures.length > 0 || phase === "Failed" || isCancelled || (isLeft && !asking)) && rerunStep(view, flags);
   const next = [
     logged && ["read the log", commandLine(flags, "logs", name, logged.name)],
     child && ["see its run", commandLine(flags, "status", child)],
@@ -51,10 +57,14 @@ export function adviceLines(run: PipelineRun, view: RunView, flags: SiteFlags, p
         : commandLine(flags, "approve", name, asking.name),
     ],
     rerun,
-  ].filter((step) => Array.isArray(step));
-  const steps = table(
-    next.map(([what, command = ""]) => [paint("dim", `To ${what}:`), command]),
-    " ",
-  );
-  return [...accounts, ...[ownRemedy, steps].flatMap((lines) => (lines.length > 0 ? ["", ...lines] : []))];
+    // To clear this run would not move its caller, whose task starts a new run when it is cleared.
+    caller && rerun && ["go on with its caller instead", commandLine(flags, "status", caller)],
+  ];
+  return [...accounts, ...(ownRemedy.length > 0 ? ["", ...ownRemedy] : []), ...stepLines(next, paint)];
+}
+
+/** Each step that holds is what it is for, and its command. */
+export function stepLines(steps: (string[] | false | "" | undefined)[], paint: Paint): string[] {
+  const rows = steps.flatMap((step) => (step ? [[paint("dim", `To ${step[0]}:`), step[1] ?? ""]] : []));
+  return rows.length > 0 ? ["", ...table(rows, " ")] : [];
 }

@@ -9,12 +9,12 @@ import type { Site } from "../../console/site.ts";
 import { BACKFILLS, PIPELINES, RUNS } from "../../kube/client/kinds.ts";
 import { hasEnded } from "../../plan/phases.ts";
 import { AWAITING_APPROVAL } from "../../plan/run/waits.ts";
-import { isActive } from "../../plan/runs.ts";
+import { isActive, laneOf } from "../../plan/runs.ts";
 import { printAs } from "../output.ts";
 import { jsonOrText, paramsOf, targetOf } from "../run-flags.ts";
 import { print } from "../terminal.ts";
 import { countOf, EXIT, UsageError } from "../usage.ts";
-import { linesOf, painter, showUntilEnded, type WaitFlags } from "./show.ts";
+import { linesOf, showUntilEnded, type WaitFlags } from "./show.ts";
 import { find, findRun, openSite, runOf, type SiteFlags, type Subject } from "./site.ts";
 
 interface Flags extends WaitFlags {
@@ -83,7 +83,13 @@ export async function clear(name: string, tasks: string[], flags: ClearFlags): P
   const targets = tasks.map((task) => targetOf("a task", task));
   const actions = (flags.markSucceeded ? markings : clearings)(targets, flags);
   const site = await openSite(flags);
-  return act(site, await findRun(site, name), actions, flags);
+  const subject = await find<Subject>(site, name, [PIPELINES, RUNS, BACKFILLS]);
+  if (subject.kind !== "Backfill") return act(site, await runOf(site, subject), actions, flags);
+  if (tasks.length > 0 || flags.latest || flags.comment || !flags.downstream)
+    throw new UsageError("a Backfill's failed intervals run again whole; to choose tasks, name one of its runs");
+  if (!hasEnded(subject.status?.phase))
+    throw new UsageError(`${name} is still under way; wait for it, or clear one of its runs`);
+  return report(site, await orders.backfillFailures(site, subject), "created", flags);
 }
 
 function onlyApproval({ metadata, status }: PipelineRun): string {
@@ -119,6 +125,11 @@ async function onlyActiveRun(site: Site, pipeline: Pipeline): Promise<PipelineRu
   const { namespace, name } = pipeline.metadata;
   const active = (await site.list(RUNS, { namespace, pipeline: name })).filter(isActive);
   const names = active.map(({ metadata }) => metadata.name);
+  const backfill = active.find((run) => laneOf(run) === "backfill")?.spec.trigger?.name;
+  if (backfill)
+    throw new UsageError(
+      `a Backfill of ${name} is under way; name ${backfill}, or one of ${names.slice(0, 20).join(", ")}`,
+    );
   if (names.length > 1)
     throw new UsageError(`${name} has ${names.length} active runs; name one of ${names.slice(0, 20).join(", ")}`);
   return active[0] ?? runOf(site, pipeline);
@@ -152,6 +163,6 @@ export async function backfill(name: string, flags: BackfillFlags): Promise<numb
   });
   if (!dryRun) return report(site, made, "created", flags);
   if (flags.output) printAs(flags.output, made);
-  else print(process.stdout, [...linesOf(made, flags, painter(process.stdout)).slice(1), made.status?.message ?? ""]);
+  else print(process.stdout, [made.status?.message ?? "", ...linesOf(made, flags, process.stdout).slice(1)]);
   return EXIT.success;
 }

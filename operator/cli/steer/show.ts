@@ -15,7 +15,7 @@ import { timerFor } from "../../plan/time.ts";
 import { printAs } from "../output.ts";
 import { isTerminal, LOOKS, print, styled } from "../terminal.ts";
 import { EXIT } from "../usage.ts";
-import { adviceLines } from "./advice.ts";
+import { adviceLines, stepLines } from "./advice.ts";
 import { Screen } from "./screen.ts";
 import { commandLine, type SiteFlags } from "./site.ts";
 import { headLines, type Paint, took, treeLines } from "./tree.ts";
@@ -32,21 +32,34 @@ export const painter =
   (style, text) =>
     styled(stream, style, text);
 
-function backfillLines({ metadata, status = {} }: Backfill, paint: Paint): string[] {
+function backfillLines({ metadata, spec, status = {} }: Backfill, flags: SiteFlags, paint: Paint): string[] {
   const { phase = "Pending", progress, message = "", preview = [], active = [], failures = [] } = status;
   const [mark, style] = LOOKS[phase];
   return [
     `${paint(style, mark)} ${paint("bold", metadata.name)} ${paint(style, phase)}${progress ? ` ${progress}` : ""}: ${message}`,
     ...preview.map(({ start, end }) => `  would run ${start} to ${end}`),
     ...active.map(({ run }) => `  running ${run}`),
-    ...failures.map(({ start, end }) => `  ${paint("red", "failed")} ${start} to ${end}`),
+    ...failures.map(({ run, message = "it was deleted" }) => `  ${paint("red", run)}: ${message}`),
+    ...stepLines(
+      [
+        failures[0] && ["see why", commandLine(flags, "status", failures[0].run)],
+        phase === "Failed" &&
+          failures[0] &&
+          !flags.local && ["run what failed", commandLine(flags, "clear", metadata.name)],
+        hasEnded(phase) &&
+          !!status.skipped &&
+          !spec.rerun && ["run intervals that have had a run", "add --rerun Failed, or All"],
+      ],
+      paint,
+    ),
   ];
 }
 
-export function linesOf(work: Work, flags: SiteFlags, paint: Paint): string[] {
-  if (work.kind === "Backfill") return backfillLines(work, paint);
+export function linesOf(work: Work, flags: SiteFlags, stream: NodeJS.WriteStream): string[] {
+  const paint = painter(stream);
+  if (work.kind === "Backfill") return backfillLines(work, flags, paint);
   const view = viewOf(work);
-  const tree = treeLines(work, view, paint);
+  const tree = treeLines(work, view, paint, stream.columns);
   return [
     ...headLines(view, paint),
     ...(tree.length > 0 ? ["", ...tree] : []),
@@ -95,12 +108,12 @@ function progressDisplay(flags: SiteFlags): Display {
   const screen = isTerminal(stream) ? new Screen(stream) : undefined;
   return {
     changed(work, before) {
-      if (screen) screen.show(() => linesOf(work, flags, paint));
+      if (screen) screen.show(() => linesOf(work, flags, stream));
       else print(stream, newsOf(work, before, paint));
     },
     close(work) {
       screen?.close();
-      print(stream, [...(screen ? [] : [""]), ...linesOf(work, flags, paint)]);
+      print(stream, [...(screen ? [] : [""]), ...linesOf(work, flags, stream)]);
       if (flags.output) printAs(flags.output, work);
     },
   };

@@ -7,7 +7,7 @@ import type { Site } from "../../console/site.ts";
 import { BACKFILLS, PIPELINES, RUNS } from "../../kube/client/kinds.ts";
 import { canonicalJson } from "../../plan/canonical.ts";
 import { printAs } from "../output.ts";
-import { table } from "../tables.ts";
+import { clipped, table } from "../tables.ts";
 import { isTerminal, LOOKS, print } from "../terminal.ts";
 import { EXIT, UsageError } from "../usage.ts";
 import { Screen } from "./screen.ts";
@@ -57,7 +57,11 @@ async function list(site: Site, flags: Flags): Promise<void> {
   if (flags.watch) return watchList(site, namespace, flags);
   const pipelines = await site.list(PIPELINES, { namespace });
   if (flags.output) printAs(flags.output, { apiVersion: "v1", kind: "List", items: pipelines });
-  else if (pipelines.length > 0) print(process.stdout, listLines(pipelines, flags));
+  else if (pipelines.length > 0)
+    print(
+      process.stdout,
+      listLines(pipelines, flags).map((line) => clipped(line, process.stdout.columns)),
+    );
   else if (site.isLocal) console.error(`${site.label} holds no run`);
   else console.error(namespace ? `the namespace ${namespace} has no Pipeline; try -A` : "there is no Pipeline");
 }
@@ -90,6 +94,6 @@ export async function status(name: string | undefined, flags: Flags): Promise<nu
   }
   if (flags.watch) return showUntilEnded(site, work, flags);
   if (flags.output) printAs(flags.output, work);
-  else print(process.stdout, linesOf(work, flags, paint));
+  else print(process.stdout, linesOf(work, flags, process.stdout));
   return EXIT.success;
 }

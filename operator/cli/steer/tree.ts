@@ -9,7 +9,7 @@ import { hasEnded } from "../../plan/phases.ts";
 import { itemsOf } from "../../plan/run/item-table.ts";
 import { taskOf } from "../../plan/runs.ts";
 import { formatDuration } from "../../plan/time.ts";
-import { table } from "../tables.ts";
+import { table, widthOf } from "../tables.ts";
 import { LOOKS, type Style } from "../terminal.ts";
 
 export type Paint = (style: Style, text: string) => string;
@@ -79,7 +79,7 @@ function* rowsOf(branches: readonly Branch[], indent = ""): Iterable<string[]> {
   }
 }
 
-export function treeLines(run: PipelineRun, view: RunView, paint: Paint): string[] {
+export function treeLines(run: PipelineRun, view: RunView, paint: Paint, columns?: number): string[] {
   const tasks = new Map(view.tasks.map((task) => [task.name, task]));
   const branchOf = ({ name, inside }: Box): Branch => {
     const task = inside ? undefined : tasks.get(name);
@@ -87,7 +87,19 @@ export function treeLines(run: PipelineRun, view: RunView, paint: Paint): string
     return { cells: [labelled(name, task, paint), ...cellsOf(task, paint)], below: itemBranches(run, name, paint) };
   };
   const heading = ["TASK", "PHASE", "TOOK", "ROWS", "WHY"].map((text) => paint("dim", text));
-  return view.tasks.length > 0 ? table([heading, ...rowsOf(topBoxes(view.outline).map(branchOf))], "  ", [2]) : [];
+  const rows = view.tasks.length > 0 ? [heading, ...rowsOf(topBoxes(view.outline).map(branchOf))] : [];
+  const lines = table(rows, "  ", [2]);
+  if (!columns || lines.every((line) => widthOf(line) <= columns)) return lines;
+  // On a narrow terminal each reason goes below its task.
+  return table(
+    rows.map((row) => row.slice(0, 4)),
+    "  ",
+    [2],
+  ).flatMap((line, position) => {
+    const [name = "", , , , why] = position > 0 ? (rows[position] ?? []) : [];
+    const indent = (/^[│├└─ ]*/.exec(name)?.[0] ?? "").replace("├─", "│ ").replace("└─", "  ");
+    return why ? [line, `${indent}  ${paint("dim", why)}`] : [line];
+  });
 }
 
 export function headLines(view: RunView, paint: Paint): string[] {

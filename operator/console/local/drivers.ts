@@ -22,7 +22,9 @@ export class Drivers {
   /** `document` is read before the files. */
   start(flags: string[], document?: object): Driver {
     if (this.#files.length === 0)
-      throw new SiteError("that takes the Pipeline's files; use leat run, or name the files to leat ui");
+      throw new SiteError(
+        "that takes the Pipeline's files; go on with leat run FILE --run NAME, adding --approve TASK or --resume, or name them to leat ui",
+      );
     const files = [...(document ? ["-"] : []), ...this.#files];
     // In its own process group, so that one Ctrl-C does not reach it twice.
     const child = spawn(process.execPath, [this.#script, "run", ...flags, "--", ...files], {

@@ -9,6 +9,7 @@ import { hasEnded, stateOf } from "../phases.ts";
 import { MAX_MESSAGE_LENGTH } from "../problem.ts";
 import { type Clock, formatDuration } from "../time.ts";
 import { CANCELLED } from "./attempt.ts";
+import { AWAITING_APPROVAL } from "./waits.ts";
 
 export interface Standing {
   phase: RunPhase;
@@ -91,7 +92,11 @@ function underWay({ tasks = [], stopping }: RunStatus): Standing {
   if (stopping)
     return { phase: "Running", reason: "Stopping", message: `${stopping.message}; waiting for ${names(active)}` };
   const held = active.filter(({ phase, reason }) => phase !== "Running" || (reason && reason !== "Starting"));
-  const shown = held.find(({ reason }) => reason !== "NotYet") ?? (held.length === active.length ? held[0] : undefined);
+  // A wait for a person comes first, since no other ends only by being noticed.
+  const shown =
+    held.find(({ reason }) => reason === AWAITING_APPROVAL) ??
+    held.find(({ reason }) => reason !== "NotYet") ??
+    (held.length === active.length ? held[0] : undefined);
   if (active.length === 0) return { phase: "Running", reason: "Running", message: "between tasks" };
   if (!shown) return { phase: "Running", reason: "Running", message: `running ${names(active)}` };
   return {

@@ -26,7 +26,11 @@ function Dialog({ label, title, look, canPreview, orderOf, children, onClose }: 
   const dialog = useRef<HTMLDialogElement>(null);
   const [state, setState] = useState<{ isBusy?: boolean; error?: string; answer?: Answer }>({});
   const heading = useId();
-  useEffect(() => dialog.current?.showModal(), []);
+  useEffect(() => {
+    dialog.current?.showModal();
+    addEventListener("hashchange", onClose);
+    return () => removeEventListener("hashchange", onClose);
+  }, []);
   const submit = async (event: SubmitEvent): Promise<void> => {
     event.preventDefault();
     const form = new FormData(event.target as HTMLFormElement, event.submitter);

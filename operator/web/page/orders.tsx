@@ -202,3 +202,15 @@ export function CancelBackfill(backfill: Ref) {
     </Ask>
   );
 }
+
+export function BackfillFailures(backfill: Ref) {
+  return (
+    <Ask
+      label="Rerun failed"
+      title={`Run what failed in ${backfill.name} again`}
+      orderOf={() => ({ verb: "backfillFailures", ...refOf(backfill) })}
+    >
+      <p>This starts a new Backfill, for the intervals in its range that have not succeeded.</p>
+    </Ask>
+  );
+}

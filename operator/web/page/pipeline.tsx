@@ -2,11 +2,11 @@
 import type { PipelineView } from "../views/pipeline.ts";
 import { useView } from "./api.ts";
 import { Grid } from "./grid.tsx";
-import { Backfill, CancelBackfill, Pause, Trigger } from "./orders.tsx";
+import { Backfill, BackfillFailures, CancelBackfill, Pause, Trigger } from "./orders.tsx";
 import { Badge, Empty, Facts, Loaded, Notice, Pager, Table, Tabs, useTitle } from "./parts.tsx";
 import { linkTo, pipelineLink, type Route, runLink } from "./route.ts";
 import { TaskGraph } from "./tasks.tsx";
-import { intervalText, shortMoment, Took, When } from "./time.tsx";
+import { shortMoment, Took, When } from "./time.tsx";
 import { Trends } from "./trends.tsx";
 
 const ownRuns = ({ runs }: PipelineView) => runs.entries.filter(({ isHandler }) => !isHandler).reverse();
@@ -68,11 +68,14 @@ function Backfills({ pipeline: { namespace, backfills } }: { pipeline: PipelineV
                   <a href={runLink(namespace, run)}>{run}</a>
                 </small>
               ))}
-              {failures.slice(0, 5).map((interval) => (
-                <small key={interval.start}>failed: {intervalText(interval)}</small>
+              {failures.slice(0, 10).map(({ run, message }) => (
+                <small key={run}>
+                  <a href={runLink(namespace, run)}>{run}</a>: {message}
+                </small>
               ))}
             </td>
             <td>
+              {phase === "Failed" && failures.length > 0 && <BackfillFailures namespace={namespace} name={name} />}
               {(phase === "Running" || phase === "Pending") && <CancelBackfill namespace={namespace} name={name} />}
             </td>
           </tr>

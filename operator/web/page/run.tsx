@@ -109,7 +109,7 @@ export function Run({ path: [, namespace, name = ""], query }: Route) {
         const tasks = { ...run, chosen: run.detail?.task, linkOf: taskLink };
         return (
           <div class={run.detail && "beside"}>
-            <div>
+            <div class="stack">
               <Head run={run} />
               <Tabs label="Run" tabs={TABS} chosen={tab} linkOf={(tab) => here({ tab })} />
               {tab === "record" ? (

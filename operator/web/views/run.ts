@@ -109,7 +109,8 @@ export function runView(query: Query, read: Read): RunPage {
   const [run] = name ? read(RUNS, { namespace, name }) : [];
   if (!run) throw missing(RUNS, query);
   const view = viewOf(run);
-  const urgent = view.tasks.find(({ phase, reason }) => phase === "Failed" || reason === AWAITING_APPROVAL);
+  const named = view.tasks.find((one) => one.phase === "Failed" && view.message?.startsWith(`task ${one.name} `));
+  const urgent = named ?? view.tasks.find(({ phase, reason }) => phase === "Failed" || reason === AWAITING_APPROVAL);
   const task = taskOf(run, query.task ?? urgent?.name ?? "");
   const item =
     query.task === undefined ? task?.items?.details?.find(({ phase }) => phase === "Failed")?.index : query.item;
