@@ -12,6 +12,7 @@ import type { Door } from "./doors.ts";
 import { framesOf } from "./live.ts";
 import { carryOut, checked, existing, Order, Query } from "./requests.ts";
 import type { Viewer } from "./viewer.ts";
+import { wholeDetail } from "./views/run.ts";
 import { VIEWS } from "./views/views.ts";
 
 /** Proxies close a stream that stays silent. */
@@ -123,6 +124,11 @@ function api({ door, namespace: asked, onError }: ServerOptions): Hono<Env> {
     const run = await existing(site, RUNS, query);
     const options = { tail, follow: tail !== undefined };
     return lines(context, (signal) => asJson(site.log(run, { task, index, attempt }, { ...options, signal })), onError);
+  });
+  app.get("/outputs", async (context) => {
+    const { site } = context.var.viewer;
+    const query = checked(Query, context.req.query());
+    return context.json(await wholeDetail(site, await existing(site, RUNS, query), query));
   });
   app.post("/orders", async (context) => {
     const order = checked(Order, await context.req.json().catch(() => undefined));

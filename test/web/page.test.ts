@@ -233,3 +233,14 @@ test("a form closes rather than pass to another task when someone else decides i
   await shows(page.locator(".panel h2"), "second");
   expect(await page.getByRole("dialog").count()).toBe(0);
 });
+
+test("outputs that are too large for the status are shown all the same", async () => {
+  const node = `import fs from "node:fs"; fs.writeFileSync(process.env.LEAT_OUTPUT, JSON.stringify({ list: ["a", "last"], pad: "x".repeat(1e5) }))`;
+  const each = { name: "each", dependsOn: ["big"], forEach: "{{ tasks.big.outputs.list }}" };
+  const { laptop, page, run } = await opened([pipeline({ tasks: [{ name: "big", node }, each] })]);
+  expect(laptop.runs()[0].status.tasks[0].storedOutputs).toBeDefined();
+  await go(page, `${run}?task=big&panel=outputs`);
+  await shows(page.locator(".panel pre"), '"last"');
+  await go(page, `${run}?task=each&item=1`);
+  await shows(page.locator(".panel .facts"), '"last"');
+});

@@ -1,6 +1,7 @@
 // One task or item of a run: why it stands as it does, its log, attempts, rows and outputs.
-import { useEffect, useRef } from "preact/hooks";
-import type { Detail, RunPage } from "../views/run.ts";
+import { useEffect, useRef, useState } from "preact/hooks";
+import type { Detail, RunPage, WholeDetail } from "../views/run.ts";
+import { request } from "./api.ts";
 import { Log } from "./log.tsx";
 import { Clear, Decide, Mark } from "./orders.tsx";
 import {
@@ -17,7 +18,7 @@ import {
   Table,
   Tabs,
 } from "./parts.tsx";
-import { type Choices, currentRoute, here, runLink } from "./route.ts";
+import { type Choices, currentRoute, here, queryOf, runLink } from "./route.ts";
 import { Took, When } from "./time.tsx";
 
 const MAX_OUTPUT_TEXT = 200_000;
@@ -208,7 +209,27 @@ function Overview({ run, detail }: { run: RunPage; detail: Detail }) {
   );
 }
 
-export function TaskPanel({ run, detail }: { run: RunPage; detail: Detail }) {
+/** Large outputs are not sent with every frame. They are fetched when the panel opens, and when the phase changes. */
+function useWhole({ namespace, name }: RunPage, detail: Detail): Detail & { fault?: string } {
+  const { task, item, hasStored, phase } = detail;
+  const [whole, setWhole] = useState<Partial<WholeDetail> & { fault?: string }>();
+  useEffect(() => {
+    const stop = new AbortController();
+    setWhole(undefined);
+    if (hasStored)
+      request(`outputs${queryOf({ namespace, name, task, item: item?.index })}`, { signal: stop.signal })
+        .then(async (response) => setWhole(await response.json()))
+        .catch(
+          ({ message }) =>
+            stop.signal.aborted || setWhole({ fault: `only a summary of the outputs is shown: ${message}` }),
+        );
+    return () => stop.abort();
+  }, [hasStored, phase]);
+  return { ...detail, ...whole };
+}
+
+export function TaskPanel({ run, detail: given }: { run: RunPage; detail: Detail }) {
+  const detail = useWhole(run, given);
   const { task, item, phase, attempts, rows, quality } = detail;
   const tabs = {
     items: detail.items && !item && "Items",
@@ -242,6 +263,7 @@ export function TaskPanel({ run, detail }: { run: RunPage; detail: Detail }) {
       </header>
       {detail.description && <p class="soft">{detail.description}</p>}
       <Overview run={run} detail={detail} />
+      {detail.fault && <Notice phase="Waiting">{detail.fault}</Notice>}
       <Tabs label="Task" tabs={tabs} chosen={tab} linkOf={(panel) => within(detail, { panel })} />
       {tab === "items" && <Items detail={detail} />}
       {tab === "log" && <AttemptLog run={run} detail={detail} />}

@@ -3,8 +3,11 @@ import type { Json } from "../../../crds/schema/fields.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Attempt, Progress, TaskPhase, TaskStatus } from "../../../crds/schema/run-status.ts";
 import { workflowOfRun } from "../../console/outline.ts";
+import { withOutputs } from "../../console/outputs.ts";
 import { qualityTable } from "../../console/quality.ts";
 import { type RunView, remedyFor, type UnitView, unitView, viewOf } from "../../console/run-view.ts";
+import type { Site } from "../../console/site.ts";
+import { SiteError } from "../../console/site-error.ts";
 import { RUNS } from "../../kube/client/kinds.ts";
 import { needsPod, type Workflow } from "../../plan/definition/workflow.ts";
 import { listOf } from "../../plan/run/item-list.ts";
@@ -33,7 +36,11 @@ export interface Detail extends UnitView, Pick<Progress, "message" | "outputs"> 
   /** The items that failed or are under way, as far as the status keeps them. */
   notable: (UnitView & { index: number })[];
   yaml?: string;
+  /** Whether it needs outputs from beside the status, which `wholeDetail` reads. */
+  hasStored: boolean;
 }
+
+export type WholeDetail = Pick<Detail, "outputs" | "rows" | "quality" | "findings" | "item">;
 
 export interface RunPage extends RunView {
   remedy?: string;
@@ -60,6 +67,11 @@ function findingsOf(outputs: Json | undefined): string[] {
   const checks = (outputs as { quality?: unknown } | undefined)?.quality;
   return Array.isArray(checks) ? checks.flatMap((one) => (one?.message ? `${one.check}: ${one.message}` : [])) : [];
 }
+
+const needed = (run: PipelineRun, task: string): string[] => [
+  task,
+  ...(workflowOfRun(run)?.nodes.get(task)?.listFrom ?? []),
+];
 
 function detailOf(run: PipelineRun, task: TaskStatus, why: string | undefined, query: Query): Detail {
   const workflow = workflowOfRun(run);
@@ -88,8 +100,18 @@ function detailOf(run: PipelineRun, task: TaskStatus, why: string | undefined, q
       .sort((a, b) => Number(b.phase === "Failed") - Number(a.phase === "Failed"))
       .slice(0, 50)
       .map((item) => ({ ...unitView(item), index: item.index })),
+    hasStored: needed(run, task.name).some((name) => taskOf(run, name)?.storedOutputs),
     yaml: settings && stringify(settings, { version: "1.1", lineWidth: 0 }),
   };
+}
+
+export async function wholeDetail(site: Site, given: PipelineRun, query: Query): Promise<WholeDetail> {
+  const { task: name = "" } = query;
+  const run = await withOutputs(site, given, needed(given, name));
+  const task = taskOf(run, name);
+  if (!task || task.storedOutputs) throw new SiteError(`the stored outputs of ${name} are missing or damaged`, 404);
+  const { outputs, rows, quality, findings, item } = detailOf(run, task, undefined, query);
+  return { outputs, rows, quality, findings, item };
 }
 
 const attemptsByTask = ({ status }: PipelineRun): RunPage["attempts"] =>
