@@ -138,8 +138,8 @@
   tests:
     - file: test/scenarios/scripts.test.ts
       title: "large outputs arrive whole, and bad ones fail only their own task"
-    - file: operator/plan/run/budget.test.ts
-      title: "outputs that overflow fail their own task, with a reason of their own and no retry"
+    - file: operator/plan/run/stored-outputs.test.ts
+      title: "many middling outputs leave the status too, and those past the run's limit fail their own task"
 
 - behaviour: A change of the clocks drops and doubles nothing
   tests:
