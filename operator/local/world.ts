@@ -9,6 +9,7 @@ import type { PoolSpec } from "../../crds/schema/pool.ts";
 import { API_VERSION } from "../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../crds/schema/run.ts";
 import { canonicalJson } from "../plan/canonical.ts";
+import { isAssetName } from "../plan/definition/check-task.ts";
 import type { Workflow } from "../plan/definition/workflow.ts";
 import { statusOf } from "../plan/run/admission.ts";
 import { type Piece, pieceIn } from "../plan/run/pieces.ts";
@@ -82,7 +83,11 @@ export class LocalWorld implements World {
     // So that a damaged record, or one of a later Leat, is met before anything has started.
     for (const name of given.pipelines.keys()) this.pipeline(name);
     for (const name of given.connections.keys()) this.connection(name);
-    for (const name of given.pipelines.keys()) this.#runsOf(name);
+    for (const [name, { workflow }] of given.pipelines) {
+      this.#runsOf(name);
+      for (const { task } of workflow.nodes.values())
+        for (const asset of task.updates?.filter(isAssetName) ?? []) readResource("Asset", asset);
+    }
   }
 
   pipeline(name: string): Pipeline | undefined {

@@ -42,3 +42,16 @@ test("an ended run whose definition cannot be read refuses an action, and keeps 
     actions: [{ outcome: "Refused", message: "status.definition cannot be read; create a new run" }],
   });
 });
+
+test.each([
+  ["of a later format", { status: { formatVersion: 2 } }, "has format 2, and this Leat reads format 1; upgrade Leat"],
+  ["that is being restored", { annotations: { "leat.dev/restoring": "true" } }, undefined],
+])("a run %s is left alone", async (_, { status, annotations }, refusal) => {
+  const { run } = started();
+  const [resources, workloads] = [new Resources(() => {}, 10), new Workloads(() => {})];
+  const metadata = { ...run.metadata, annotations, resourceVersion: "1" };
+  resources.runs.update({ ...run, metadata, status: { ...run.status, ...status } });
+  // With no API, any request would fail the pass.
+  const pass = new RunReconciler({ resources, workloads, now: () => START }).reconcile("data/demo-1");
+  expect(await pass.catch(({ message }) => message)).toEqual(refusal && expect.stringContaining(refusal));
+});
