@@ -5,6 +5,7 @@ import { createMetrics } from "../../operator/kube/metrics.ts";
 import { exposeResources } from "../../operator/kube/monitoring/families.ts";
 import { Lineage } from "../../operator/kube/monitoring/lineage.ts";
 import { Reporter } from "../../operator/kube/reporter.ts";
+import { Shelf } from "../../operator/kube/shelf.ts";
 import { compile } from "../../operator/plan/definition/compile.ts";
 import { Namespace } from "../../operator/plan/testing/namespace.ts";
 
@@ -17,7 +18,7 @@ export function watched({ maxTasks, ...options } = {}) {
   const listen = () =>
     new Lineage(
       { sender, namespace: "leat" },
-      { runs: cacheOf("PipelineRun"), connections: cacheOf("Connection") },
+      { runs: cacheOf("PipelineRun"), connections: cacheOf("Connection"), shelf: new Shelf() },
       log,
       now,
     );
