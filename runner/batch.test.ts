@@ -47,7 +47,7 @@ test("a stop keeps the results of the items that had ended, and begins no other"
 });
 
 test("only the items whose outputs no longer fit fail", async () => {
-  const script = `[ "$WORD" = small ] || printf '{"x": "%0250000d"}' 0 > "$LEAT_OUTPUT"`;
+  const script = `[ "$WORD" = small ] || printf '{"x": "%0500000d"}' 0 > "$LEAT_OUTPUT"`;
   const { items } = await batch(script, [{}, {}, {}, {}, { WORD: "small" }]);
   expect(Object.values(items).map(({ reason, outcome }) => reason ?? outcome)).toEqual([
     ...Array(4).fill("Succeeded"),

@@ -21,7 +21,7 @@ import { collect } from "./inbox.ts";
 import { LocalLimits } from "./limits.ts";
 import { Processes, type ProcessOptions } from "./processes.ts";
 import { admitted, isAwaited, type Startable, takenUp, whoAsks, withAction, withoutTicks } from "./runs.ts";
-import { claimRun, releaseRun, removeRun, runFolder, savePart } from "./state.ts";
+import { claimRun, releaseRun, removeRun, runFolder, savePart, withVersion } from "./state.ts";
 import { endTurn, takeTurn } from "./turns.ts";
 import { hopelessWaits, type Wait } from "./waits.ts";
 import { created, differ, type LocalWorld } from "./world.ts";
@@ -270,7 +270,7 @@ export class Session {
 
   #save(driven: Startable, run: PipelineRun): void {
     if (!driven.isTransient) this.#world.saveRun(run);
-    driven.run = run;
+    driven.run = withVersion(run);
     this.#limits.update(run);
     this.#hasNews = true;
   }

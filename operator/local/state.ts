@@ -54,7 +54,10 @@ export function writeWhole(file: string, value: object): void {
   }
 }
 
-const withVersion = (resource: Resource): Resource => ({ ...resource, status: versioned(resource.status ?? {}) });
+export const withVersion = <T extends Resource>(resource: T): T => ({
+  ...resource,
+  status: versioned(resource.status ?? {}),
+});
 
 /** Nothing, if the file holds no resource. */
 function parseResource<T extends Resource>(file: string, text: string): T | undefined {
