@@ -1,5 +1,5 @@
 /** Of everything that Leat stores. It rises when an older Leat would misread what a newer one writes. */
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 
 interface Versioned {
   formatVersion?: number;

@@ -44,6 +44,17 @@ export function databaseSuite(system: System): void {
 const patiently = { timeout: 60_000, interval: 50 };
 
 function tables(system: System): void {
+  test("a table whose loads are of a later format is left as it is", async () => {
+    const { bench, table, write } = settingOf(system);
+    await write("SELECT 1 AS id", { mode: "Append" });
+    await bench.sql([
+      `INSERT INTO _leat_loads (table_name, load_id, loaded_at, state)
+      SELECT table_name, 'format', loaded_at, '2' FROM _leat_loads WHERE table_name LIKE '%${table}%'`,
+    ]);
+    for (const mode of ["Append", "Replace"] as const)
+      await expect(write("SELECT 2 AS id", { mode })).rejects.toThrow("has format 2, and this Leat reads format 1");
+  });
+
   test("Replace keeps indexes and views, and a reader sees the old rows until the new", async () => {
     const { bench, table, write } = settingOf(system);
     await write("SELECT range AS id FROM range(3)");
