@@ -11,7 +11,7 @@ OFFLINE := node test/connectors/offline.ts
 SERVERS := SERVICES=postgres,s3 node test/connectors/install.ts
 suite = vitest run --reporter=default --reporter=json --outputFile=.reports/$(1).json
 
-.PHONY: help build demo demo-cluster lint format generate test test-quick test-connectors test-cluster chaos clean
+.PHONY: help build demo demo-cluster lint audit format generate test test-quick test-connectors test-cluster chaos clean
 .PHONY: simulate bench bench-chain bench-json bench-spill bench-loads bench-flat bench-postgres bench-connectors bench-page
 
 help: ## List these targets
@@ -36,6 +36,9 @@ lint: $(INSTALLED) ## Check style, types, imports between folders, dead code and
 	depcruise crds operator runner
 	knip
 	node scripts/generate.ts --check
+
+audit: ## Look for known vulnerabilities in the packages that ship
+	npm audit --omit=dev
 
 format: $(INSTALLED) ## Format the code
 	biome check --write

@@ -25,6 +25,7 @@ test.each(
       inJson(value)
         .replaceAll(/[^ -~]|[<&]/g, asUnicode)
         .replaceAll("/", "\\/"),
+    "as JSON inside JSON": (value) => inJson(inJson(value)),
     "in Base64": (value) => Buffer.from(value).toString("base64"),
   }),
 )("any secret is masked %s, and the text around it stays", async (_, spell) => {
@@ -57,6 +58,28 @@ test.each([
     ["https://hooks.test/v2/T0123456789AB?key=abcdef"],
     "v2 T0123456789AB abcdef",
     "v2 [secret] [secret]",
+  ],
+  [
+    "a database's password, and not its name",
+    ["postgres://me:sesame@db/customer_orders"],
+    "sesame out/customer_orders.csv",
+    "[secret] out/customer_orders.csv",
+  ],
+  ["a password in JDBC's URL", ["jdbc:postgresql://db/x?user=a&password=sesame"], "a sesame", "a [secret]"],
+  ["a password before several hosts", ["mongodb://u:sesame@h1:27017,h2:27017/db"], "sesame", "[secret]"],
+  ["a password among settings", ["Server=db;Pwd=sesame;Encrypt=true"], "sesame", "[secret]"],
+  ["what set -x prints", ["open'sesame"], String.raw`+ f 'open'\''sesame'`, "+ f '[secret]'"],
+  [
+    "what export -p prints",
+    ["open$sesame", "sesam-öffne"],
+    String.raw`"open\$sesame" $'sesam-\303\266ffne'`,
+    `"[secret]" $'[secret]'`,
+  ],
+  [
+    "what Python prints",
+    [`it's"open`, "sesam-öffne"],
+    String.raw`'it\'s"open' b'sesam-\xc3\xb6ffne'`,
+    "'[secret]' b'[secret]'",
   ],
   ["a credential in JSON", ['{"project": "orders", "private_key": "sesame"}'], "orders sesame", "orders [secret]"],
   ["two secrets that overlap", ["open-ses", "sesame"], "open-sesame", "[secret]"],

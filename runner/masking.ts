@@ -22,15 +22,20 @@ export function decoded(text: string): string {
   }
 }
 
-/** A server that echoes a request gives the path without the host, or one token of it. */
+/** By pattern, since JDBC's URLs, those with several hosts and `key=value` strings are no URLs to a parser. */
+const CREDENTIALS = /:\/\/[^\s/@:]*:([^\s/]+)@|(?:key|secret|token|password|pwd)=([^\s&;]+)/gi;
+
+/** A web server that echoes a request gives the path without the host, or one token of it. A database's path is only its name. */
+function tokensOfUrl(text: string): string[] {
+  if (!/^https?:/i.test(text) || !URL.canParse(text)) return [];
+  const { href, pathname, search, searchParams } = new URL(text);
+  const tokens = [href, pathname + search, pathname, ...pathname.split("/"), ...searchParams.values()];
+  return tokens.filter((token) => token.length >= SHORTEST_URL_TOKEN);
+}
+
 function partsOfUrl(text: string): string[] {
-  if (!URL.canParse(text)) return [];
-  const { href, host, password, pathname, search, searchParams } = new URL(text);
-  if (!host) return [];
-  const tokens = [pathname + search, pathname, ...pathname.split("/"), ...searchParams.values()];
-  const named = [...searchParams].flatMap(([name, value]) => (NAMES_A_CREDENTIAL.test(name) ? value : []));
-  const parts = [href, password, ...named, ...tokens.filter((token) => token.length >= SHORTEST_URL_TOKEN)];
-  return parts.flatMap((part) => [part, decoded(part)]);
+  const credentials = [...text.matchAll(CREDENTIALS)].map(([, password, named = ""]) => password ?? named);
+  return [...credentials, ...tokensOfUrl(text)].flatMap((part) => [part, decoded(part)]);
 }
 
 /** Such as the `private_key` in a service account's key. */
@@ -77,10 +82,26 @@ interface Escapes {
   read(found: string): string;
 }
 
+const fromJson = (found: string): string => JSON.parse(`"${found}"`);
+
+function fromQuoted(found: string): string {
+  const bytes = found
+    .match(/x[\da-f]{2}|[0-7]{3}/g)
+    ?.map((byte) => Number(byte.startsWith("x") ? `0${byte}` : `0o${byte}`));
+  return bytes ? Buffer.from(bytes).toString() : found.slice(-1);
+}
+
 /** Every library escapes other characters, so the text is decoded rather than the secret encoded. */
 const ESCAPES: Escapes[] = [
   { pattern: /%[0-7][\da-f]|%[c-f][\da-f](?:%[89ab][\da-f]){1,3}/gi, read: decoded },
-  { pattern: /\\(?:u[\da-fA-F]{4}|["\\/bfnrt])/g, read: (found) => JSON.parse(`"${found}"`) },
+  { pattern: /\\(?:u[\da-fA-F]{4}|["\\/bfnrt])/g, read: fromJson },
+  // JSON inside JSON.
+  { pattern: /\\\\(?:\\["\\]|u[\da-fA-F]{4}|[/bfnrt])/g, read: (found) => fromJson(fromJson(found)) },
+  // Bash's `set -x` and `export -p`, and Python's `repr`.
+  {
+    pattern: /'\\''|\\x[c-f][\da-f](?:\\x[89ab][\da-f]){1,3}|\\3[0-7]{2}(?:\\2[0-7]{2}){1,3}|\\[^\w\s]/g,
+    read: fromQuoted,
+  },
 ];
 
 type Span = [start: number, end: number];

@@ -21,8 +21,8 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # The first answers in minutes, and the second runs everything.
-        target: [test-quick, test]
+        # The first answers in minutes, and the second runs every test.
+        target: [test-quick, test, audit]
     steps:
       - uses: actions/checkout@v6
         with:

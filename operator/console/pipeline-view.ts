@@ -1,6 +1,7 @@
 // A Pipeline as one row of a list.
 import type { Pipeline } from "../../crds/schema/pipeline.ts";
 import type { PipelineStatus } from "../../crds/schema/pipeline-status.ts";
+import { messageOf } from "./run-view.ts";
 
 export interface PipelineRow extends Pick<PipelineStatus, "phase" | "message" | "progress" | "nextRun" | "recentRuns"> {
   namespace: string;
@@ -33,7 +34,7 @@ export function rowOf(pipeline: Pipeline): PipelineRow {
     schedule: scheduleOf(pipeline),
     isPaused: spec.paused === true,
     phase,
-    message: status.conditions ? status.message : "the operator has not seen it yet",
+    message: messageOf(pipeline),
     progress,
     nextRun,
     recentRuns,

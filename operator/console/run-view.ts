@@ -1,6 +1,8 @@
 // A run as a person wants to see it: what started it, and for each task how long, how many rows, and why it is not running.
 import type { JsonObject } from "../../crds/schema/fields.ts";
+import type { Pipeline } from "../../crds/schema/pipeline.ts";
 import { parseRanges } from "../../crds/schema/ranges.ts";
+import { ANNOTATIONS } from "../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../crds/schema/run.ts";
 import type { Interval, Items, Progress, RunPhase, RunStatus, TaskStatus } from "../../crds/schema/run-status.ts";
 import type { Workflow } from "../plan/definition/workflow.ts";
@@ -68,6 +70,12 @@ function originOf({ spec: { trigger = { type: "Manual" } } }: PipelineRun): stri
   }
 }
 
+export function messageOf({ metadata, status }: PipelineRun | Pipeline): string | undefined {
+  if (metadata.annotations?.[ANNOTATIONS.restoring])
+    return "on hold until leat restore ends; if that was cut short, run it again";
+  return status?.conditions || status?.phase ? status.message : "the operator has not seen it yet";
+}
+
 export function summaryOf(run: PipelineRun): RunSummary {
   const { metadata, spec, status = {} } = run;
   const { phase = "Pending", reason, progress, startedAt, finishedAt } = status;
@@ -78,7 +86,7 @@ export function summaryOf(run: PipelineRun): RunSummary {
     pipeline: spec.pipeline,
     phase,
     reason,
-    message: status.phase ? status.message : "the operator has not seen it yet",
+    message: messageOf(run),
     progress,
     createdAt: metadata.creationTimestamp,
     startedAt,

@@ -174,7 +174,11 @@ export class Session {
     const workflow = withoutTicks(whole, this.#cancels === 0 ? this.#updatedAssets : new Set());
     const compiled = { workflow, spec: workflow.spec, problems: [] };
     const { status, requests, wakeAt } = planPipeline(pipeline, compiled, this.#world, Date.now());
-    if (this.#world.saveStatus(pipeline, status)) this.#hasNews = true;
+    // The planner does not see another process's runs, and would forget which of their events have been handled.
+    const theirs = this.#world.unfinished().flatMap(({ run, owner }) => (owner ? run.metadata.name : []));
+    const kept = Object.entries(pipeline.status?.handled ?? {}).filter(([run]) => theirs.includes(run));
+    const handled = kept.length > 0 ? { ...Object.fromEntries(kept), ...status.handled } : status.handled;
+    if (this.#world.saveStatus(pipeline, { ...status, handled })) this.#hasNews = true;
     this.#carryOut(requests);
     return wakeAt;
   }

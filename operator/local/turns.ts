@@ -10,12 +10,14 @@ import { StateError } from "./state-error.ts";
 const LOCK = ".leat/lock";
 const OWN_MARK = randomUUID();
 const POLL_MS = 10;
+const PATIENT_TRIES = 500;
 
 let held: number | undefined;
 
 async function lock(descriptor: number): Promise<void> {
   const { tryLock } = await import("fs-native-extensions");
-  for (; ; await sleep(POLL_MS)) {
+  for (let tries = 0; ; tries++, await sleep(POLL_MS)) {
+    if (tries === PATIENT_TRIES) console.error(`waiting for another leat run to release ${LOCK}; is one suspended?`);
     try {
       if (tryLock(descriptor)) return;
     } catch (error) {

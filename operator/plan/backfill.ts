@@ -46,6 +46,10 @@ function begin({ spec }: Backfill, world: World, now: number): BackfillStatus | 
   const { workflow, ...faults } = compile(pipeline.spec, among(spec.pipeline, world));
   if (!workflow)
     return { phase: "Pending", reason: "InvalidPipeline", message: describeErrors(faults.spec, faults.problems) };
+  // Only the Pipeline's own pass knows the admin's restrictions.
+  const { phase, observedGeneration, message = "" } = pipeline.status ?? {};
+  if (phase === "Invalid" && observedGeneration === pipeline.metadata.generation)
+    return { phase: "Pending", reason: "InvalidPipeline", message };
   const { timetable, zone, nodes } = workflow;
   if (!timetable) return refused("the Pipeline has no intervals; give it a schedule with cron or every");
   const params = resolveParams(workflow.spec.params, spec.params);

@@ -50,7 +50,7 @@ describe("http", () => {
     const { url } = await httpServer(({ url }) => ({ body: { a: "x".repeat(Number(url.slice(1))) } }));
     const of = (size) => sensed({ http: { url: `${url}/${size}`, match: [{ field: "a" }] } });
     expect(await of(9_000_000)).toMatchObject(failed("ResponseTooLarge"));
-    expect(await of(300_000)).toMatchObject(failed("OutputsTooLarge"));
+    expect(await of(1_100_000)).toMatchObject(failed("OutputsTooLarge"));
   });
 
   test("a path stays below the Connection's URL", async () => {

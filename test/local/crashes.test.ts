@@ -75,3 +75,24 @@ describe.concurrent("several leat run at once", () => {
     expect([first.stderr, place.lines("trace")]).toEqual([expect.stringContaining("is still running"), ["1", "2"]]);
   });
 });
+
+test("a handler is told of a run once, although another leat run prunes the handler's run meanwhile", async ({
+  place,
+  expect,
+}) => {
+  const hold = {
+    name: "hold",
+    dependsOn: ["a"],
+    when: "{{ params.long }}",
+    shell: "until test -f go; do sleep .1; done",
+  };
+  const handlers = [{ name: "h", events: ["Success"], tasks: ["a"], shell: "echo told >> told" }];
+  const params = [{ name: "long", type: "boolean", default: false }];
+  place.given(pipeline({ historyLimit: 1, params, tasks: [{ name: "a" }, hold], handlers }));
+  const long = place.run("-p", "long=true");
+  await place.runsWhen((runs) => runs.some(hasEnded));
+  await place.run();
+  place.write("go", "");
+  await long;
+  expect(place.lines("told")).toHaveLength(2);
+});

@@ -10,7 +10,7 @@ const namesOf = (runs) => runs.map(({ metadata }) => metadata.name).sort();
 const endedOf = (runs) =>
   Object.fromEntries(runs.filter(hasEnded).map(({ metadata, status }) => [metadata.name, status.tasks]));
 
-/** As docs/limits.md gives it. */
+/** As docs/guarantees.md gives it. */
 const READ_OUTPUTS = `kubectl -n "$1" get pipelinerun "$2" -o jsonpath='{.status.tasks[?(@.name=="make")].storedOutputs.parts[*]}' |
   xargs -n1 kubectl -n "$1" get configmap -o go-template='{{.binaryData.outputs | base64decode}}' | gunzip`;
 

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import * as z from "zod";
 import { versioned } from "../../../crds/schema/format-version.ts";
-import { type Backup, backUp, type Saved } from "../../console/cluster/backup.ts";
+import { type Backup, backUp, type Saved, withLostOutputs } from "../../console/cluster/backup.ts";
 import { ClusterSite } from "../../console/cluster/cluster-site.ts";
 import { chosenKubeConfig } from "../../console/cluster/kubeconfig.ts";
 import { restore as restoreInto } from "../../console/cluster/restore.ts";
@@ -43,6 +43,10 @@ function readBackup(file: string): Backup {
 export async function backup(flags: SiteFlags): Promise<number> {
   const site = new ClusterSite(chosenKubeConfig(flags), flags.namespace);
   const items = await site.withApi((api) => backUp(api, site.namespace));
+  if (items.length === 0)
+    throw new UsageError(`the namespace ${site.namespace} holds nothing of Leat's; check its name`);
+  for (const run of withLostOutputs(items))
+    console.error(`warning: stored outputs of ${run} are missing; clear its tasks`);
   printAs("json", { ...versioned({ apiVersion: "v1", kind: "List" }), items });
   console.error(`saved ${counted(items)} of the namespace ${site.namespace}`);
   return EXIT.success;

@@ -1,7 +1,7 @@
 // A namespace's resources as they were at one moment, with their statuses and stored outputs.
 import { LABELS, type Stored } from "../../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
-import type { Api, Page, Selection } from "../../kube/client/api.ts";
+import { type Api, listAll } from "../../kube/client/api.ts";
 import {
   ASSETS,
   BACKFILLS,
@@ -9,7 +9,6 @@ import {
   CONNECTIONS,
   controllerOf,
   type Kind,
-  type KubeObject,
   PIPELINES,
   POOLS,
   RUNS,
@@ -29,18 +28,6 @@ export interface Backup {
 /** Each comes after the kinds whose UIDs it may hold. */
 export const KINDS = [POOLS, CONNECTIONS, ASSETS, PIPELINES, BACKFILLS, RUNS, CONFIG_MAPS] as Kind<Saved>[];
 
-export async function listAll<T extends KubeObject>(api: Api, kind: Kind<T>, selection: Selection): Promise<T[]> {
-  let page: Page<T> = await api.list(kind, selection);
-  const objects = [...page.items];
-  // A later page is of the first one's moment by itself.
-  const { namespace, labelSelector } = selection;
-  while (page.metadata.continue) {
-    page = await api.list(kind, { namespace, labelSelector }, page.metadata.continue);
-    objects.push(...page.items);
-  }
-  return objects;
-}
-
 /**
  * All kinds are read at one version of etcd. Otherwise a run could be in the backup that its Pipeline's status does not
  * know of, and the restored Pipeline would start it again.
@@ -57,6 +44,9 @@ export async function backUp(api: Api, namespace: string): Promise<Saved[]> {
   return worthKeeping(all);
 }
 
+const partsOf = (run: Saved): string[] =>
+  (run as PipelineRun).status?.tasks?.flatMap(({ storedOutputs }) => storedOutputs?.parts ?? []) ?? [];
+
 /** Without what is on its way out, and ConfigMaps that no status names. */
 export function worthKeeping(all: readonly Saved[]): Saved[] {
   const living = all.filter(({ metadata }) => !metadata.deletionTimestamp);
@@ -65,9 +55,13 @@ export function worthKeeping(all: readonly Saved[]): Saved[] {
     const owner = controllerOf(object);
     return object.kind !== RUNS.kind || owner?.kind !== PIPELINES.kind || uids.has(owner.uid);
   });
-  const runs = kept.filter(({ kind }) => kind === RUNS.kind) as PipelineRun[];
-  const parts = new Set(
-    runs.flatMap(({ status }) => status?.tasks ?? []).flatMap(({ storedOutputs }) => storedOutputs?.parts ?? []),
-  );
+  const parts = new Set(kept.filter(({ kind }) => kind === RUNS.kind).flatMap(partsOf));
   return kept.filter(({ kind, metadata }) => kind !== CONFIG_MAPS.kind || parts.has(metadata.name));
+}
+
+/** The runs that name stored outputs which are not among the items. */
+export function withLostOutputs(items: readonly Saved[]): string[] {
+  const names = new Set(items.flatMap(({ kind, metadata }) => (kind === CONFIG_MAPS.kind ? metadata.name : [])));
+  const isLost = (run: Saved): boolean => run.kind === RUNS.kind && partsOf(run).some((part) => !names.has(part));
+  return items.filter(isLost).map(({ metadata }) => metadata.name);
 }

@@ -2,7 +2,7 @@
 import type { KubeConfig } from "@kubernetes/client-node";
 import { LABELS } from "../../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
-import { type Api, httpApi, type Page, type Selection } from "../../kube/client/api.ts";
+import { type Api, httpApi, listAll, type Selection } from "../../kube/client/api.ts";
 import type { Kind, KubeObject, Ref } from "../../kube/client/kinds.ts";
 import { ApiError, hasCode, Transport } from "../../kube/client/transport.ts";
 import { Reflector } from "../../kube/controller/reflector.ts";
@@ -50,14 +50,8 @@ export class ClusterSite implements Site {
     return this.#api.get(kind, ref).catch(this.#fail);
   }
 
-  async list<T extends KubeObject>(kind: Kind<T>, filter: Filter): Promise<T[]> {
-    const objects: T[] = [];
-    let page: Page<T> | undefined;
-    do {
-      page = await this.#api.list(kind, selectionOf(filter), page?.metadata.continue).catch(this.#fail);
-      objects.push(...page.items);
-    } while (page.metadata.continue);
-    return objects;
+  list<T extends KubeObject>(kind: Kind<T>, filter: Filter): Promise<T[]> {
+    return listAll(this.#api, kind, selectionOf(filter)).catch(this.#fail);
   }
 
   mirror<T extends KubeObject>(kind: Kind<T>, filter: Filter, onChange: () => void, signal: AbortSignal): Mirror<T> {

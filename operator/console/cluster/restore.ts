@@ -3,11 +3,11 @@ import { isOfLaterFormat, laterFormatMessage } from "../../../crds/schema/format
 import type { Pipeline } from "../../../crds/schema/pipeline.ts";
 import { ANNOTATIONS, LABELS, type Metadata } from "../../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
-import type { Api, Manifest } from "../../kube/client/api.ts";
+import { type Api, listAll, type Manifest } from "../../kube/client/api.ts";
 import { CONFIG_MAPS, CONNECTIONS, type Kind, PIPELINES, POOLS, RUNS } from "../../kube/client/kinds.ts";
 import { originOf } from "../../plan/runs.ts";
 import { SiteError } from "../site-error.ts";
-import { type Backup, KINDS, listAll, type Saved, worthKeeping } from "./backup.ts";
+import { type Backup, KINDS, type Saved, worthKeeping } from "./backup.ts";
 
 const AT_ONCE = 8;
 
@@ -97,6 +97,10 @@ export async function restore(api: Api, namespace: string, backup: Backup): Prom
   const wasWhole = items.some(
     (saved) => hasMemory(saved) && present.has(idOf(saved)) && !isHeld(present.get(idOf(saved)) as Saved),
   );
+  if (wasWhole && ![...present.values()].some(isHeld))
+    throw new SiteError(
+      `this backup has been restored in the namespace ${namespace} already; to get back what was deleted since, remove the other items from the file`,
+    );
   const [uids, done]: [Uids, Set<Saved>] = [new Map(), new Set()];
 
   await byKind(wasWhole ? [] : items, KINDS, async (saved, kind) => {

@@ -63,6 +63,18 @@ async function* events<T>(body: AsyncIterable<Uint8Array>): AsyncIterable<WatchE
   for await (const lines of linesOf(body)) for (const line of lines) yield JSON.parse(line);
 }
 
+export async function listAll<T extends KubeObject>(api: Api, kind: Kind<T>, selection: Selection): Promise<T[]> {
+  let page: Page<T> = await api.list(kind, selection);
+  const objects = [...page.items];
+  // A later page is of the first one's moment by itself.
+  const { namespace, labelSelector, fieldSelector } = selection;
+  while (page.metadata.continue) {
+    page = await api.list(kind, { namespace, labelSelector, fieldSelector }, page.metadata.continue);
+    objects.push(...page.items);
+  }
+  return objects;
+}
+
 export function httpApi(transport: Transport): Api {
   const json = async <T>(request: Request): Promise<T> => (await transport.send(request)).json() as Promise<T>;
   const unless =

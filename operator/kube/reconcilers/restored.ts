@@ -1,6 +1,6 @@
 // The first pass over a resource that `leat restore` has made.
 import { LABELS, type Stored } from "../../../crds/schema/resource.ts";
-import type { Page } from "../client/api.ts";
+import { listAll } from "../client/api.ts";
 import { BACKFILLS, type Kind, type KubeObject, PIPELINES, RUNS } from "../client/kinds.ts";
 import type { Context } from "../context.ts";
 import type { Store } from "../controller/store.ts";
@@ -15,11 +15,7 @@ export const isJustRestored = ({ status }: Stored<string, unknown, { observedGen
  */
 export async function catchUp(namespace: string, name: string, { api, resources }: Context): Promise<void> {
   async function read<T extends KubeObject>(kind: Kind<T>, store: Store<T>, labelSelector?: string): Promise<void> {
-    let page: Page<T> | undefined;
-    do {
-      page = await api.list(kind, { namespace, labelSelector }, page?.metadata.continue);
-      for (const object of page.items) store.remember(object);
-    } while (page.metadata.continue);
+    for (const object of await listAll(api, kind, { namespace, labelSelector })) store.remember(object);
   }
   const pipeline = await api.get(PIPELINES, { namespace, name });
   if (pipeline) resources.pipelines.remember(pipeline);

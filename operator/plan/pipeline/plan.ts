@@ -79,7 +79,7 @@ function planValid(before: PipelineStatus, situation: Situation): Decided {
       message,
       latestRun: isApplying ? status.applied?.run : latest?.metadata.name,
       recentRuns: recentRuns(runs.filter((run) => !pruned.includes(run))),
-      watermarks: watermarksOf(workflow, runs, before.watermarks),
+      watermarks: watermarksOf(workflow, runs, before.watermarks, world),
       history: withPruned(before.history, pruned),
       starting:
         starting.length > 0 ? starting.map(({ name, spec }) => ({ name, spec: spec as JsonObject })) : undefined,

@@ -3,6 +3,8 @@ import type { PipelineStatus } from "../../../crds/schema/pipeline-status.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { TaskStatus } from "../../../crds/schema/run-status.ts";
 import type { Workflow } from "../definition/workflow.ts";
+import { openedIfKept } from "../run/stored-outputs.ts";
+import { NOWHERE, type World } from "../world.ts";
 
 const MAX_WATERMARKS = 200;
 const MAX_VALUE_LENGTH = 200;
@@ -24,8 +26,18 @@ export function watermarksOf(
   { nodes }: Workflow,
   runs: readonly PipelineRun[],
   before: Watermarks = [],
+  world: World = NOWHERE,
 ): Watermarks | undefined {
-  const all = [...before, ...runs.flatMap(({ status }) => status?.tasks?.flatMap(reportedBy) ?? [])]
+  // The summary of a mapped task's stored outputs has no watermarks, so they are opened, but only while they are news.
+  const isNews = ({ name, finishedAt }: TaskStatus): boolean =>
+    nodes.get(name)?.task.etl?.incremental !== undefined &&
+    finishedAt !== undefined &&
+    !before.some(({ task, at }) => task === name && Date.parse(at) >= Date.parse(finishedAt));
+  const tasks = runs.flatMap(
+    (run) =>
+      run.status?.tasks?.map((task) => (task.items && isNews(task) ? openedIfKept(task, run, world) : task)) ?? [],
+  );
+  const all = [...before, ...tasks.flatMap(reportedBy)]
     .filter(({ task }) => nodes.get(task)?.task.etl)
     .sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
   const latest = [...new Map(all.map((entry) => [`${entry.task}/${entry.index}`, entry])).values()];

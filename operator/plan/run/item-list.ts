@@ -12,7 +12,9 @@ const MAX_ITEMS = 10_000;
 export function listOf({ node }: Unit, pass: Pass): Json[] {
   if (node.givenItems) return node.givenItems;
   const source = node.task.forEach;
+  const stepsBefore = pass.meter.steps;
   const rendered = renderFields({ forEach: source }, { node }, pass).forEach;
+  pass.listSteps = (pass.listSteps ?? 0) + pass.meter.steps - stepsBefore;
   // Kubernetes forgets the order of keys, so the combinations go by the keys' names.
   const keys = isMap(source) ? Object.keys(source).sort() : undefined;
   const lists = (keys ?? [undefined]).map((key): Json[] => {

@@ -9,6 +9,9 @@ import { MAX_RUN_OUTPUT_BYTES } from "./pieces.ts";
 /** Of one task. Larger outputs are kept outside the status, which is written whole on every change. */
 export const MAX_INLINE_BYTES = 64 * 1024;
 
+/** Of a whole run, while none can be stored. */
+const MAX_UNSTORED_BYTES = 256 * 1024;
+
 const TOO_LARGE = {
   reason: "OutputsTooLarge",
   message: `the outputs of one run must stay under ${MAX_RUN_OUTPUT_BYTES / 2 ** 20} MiB together; write the data to files and hand on paths`,
@@ -25,6 +28,16 @@ export function bytesOf(outputs: Json | undefined): number {
   return size;
 }
 
+function fitsInline(size: number, pass: Pass): boolean {
+  pass.inlineRoom ??= (pass.run.status?.tasks ?? []).reduce(
+    (room, { outputs, storedOutputs }) => room - bytesOf(storedOutputs?.recent ?? outputs),
+    MAX_UNSTORED_BYTES,
+  );
+  if (size > Math.min(MAX_INLINE_BYTES, Math.max(pass.inlineRoom, "{}".length))) return false;
+  pass.inlineRoom -= size;
+  return true;
+}
+
 /** Takes room for the outputs, or says why there is none. */
 function refusalOf(outputs: Json | undefined, pass: Pass): { reason: string; message: string } | undefined {
   const size = bytesOf(outputs);
@@ -33,7 +46,7 @@ function refusalOf(outputs: Json | undefined, pass: Pass): { reason: string; mes
     MAX_RUN_OUTPUT_BYTES,
   );
   if (size > pass.outputRoom) return TOO_LARGE;
-  if (pass.storeFault && size > MAX_INLINE_BYTES)
+  if (pass.storeFault && !fitsInline(size, pass))
     return {
       reason: "OutputsNotStored",
       message: `its outputs need a ConfigMap, which was refused: ${pass.storeFault}`,

@@ -81,6 +81,10 @@ export interface Pass extends Surroundings {
   meter: Meter;
   /** Whether a task or an item has left Pending in this pass, so that another pass is sure to follow. */
   hasBegun?: boolean;
+  /** Of the meter's steps, those for the lists of `forEach`. Every pass pays them, so to stop early would only add to them. */
+  listSteps?: number;
+  /** While no ConfigMap can be made, how many more bytes of outputs the status takes. */
+  inlineRoom?: number;
   /** Each task whose stored outputs have been read, with the whole of them. */
   opened: Map<TaskStatus, TaskStatus>;
   /** How many more bytes of outputs the run has room for. Counted on first use. */

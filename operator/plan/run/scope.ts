@@ -54,7 +54,8 @@ function taskView({ phase, reason = "", message = "", outputs }: TaskStatus, isL
 const STEPS_PER_TURN = 2_000_000;
 
 /** Whether what has not begun is left to the next pass, so that other runs have their turn between. */
-export const hasHadItsTurn = ({ hasBegun = false, meter }: Pass): boolean => hasBegun && meter.steps > STEPS_PER_TURN;
+export const hasHadItsTurn = ({ hasBegun = false, meter, listSteps = 0 }: Pass): boolean =>
+  hasBegun && meter.steps - listSteps > STEPS_PER_TURN;
 
 function createScope(node: Node, pass: Pass): Scope {
   const { run, workflow, interval, outcome = "Running" } = pass;

@@ -125,3 +125,26 @@ test("the cache, a pipeline task, a sensor, a handler and an alert all see store
   expect(namespace.status("child").alerts).toMatchObject([{ message: expect.stringContaining("holds in") }]);
   expect(namespace.latest().task("call").storedOutputs.parts).toHaveLength(2);
 });
+
+test("where no ConfigMap can be made, small outputs do not pile up in the status", () => {
+  const driver = Object.assign(new Driver({ tasks: [shell("a", { forEach: range(40) })] }), { storeFault: "quota" });
+  for (const index of range(40)) driver.succeed(`a[${index}]`, { text: "x".repeat(40_000) });
+  expect(driver.status).toMatchObject({ phase: "Failed", reason: "OutputsNotStored" });
+});
+
+test("a mapped task's watermarks are reported although its outputs are stored", () => {
+  const does = ({ attempt }) => ({
+    outcome: "Succeeded",
+    outputs: { watermark: `w${attempt.index}`, pad: "x".repeat(50_000) },
+  });
+  const etl = { from: { path: "in.csv" }, incremental: { cursor: "id" }, to: [{ path: "out", mode: "Append" }] };
+  const namespace = new Namespace({ does }).pipeline({ tasks: [{ name: "a", forEach: [0, 1], etl }] }).wait("1m");
+  expect(namespace.get("Pipeline", "demo").status.watermarks.map(({ value }) => value)).toEqual(["w0", "w1"]);
+});
+
+test("a list that a pattern picks from 10,000 names is within the limits, and its items begin in few passes", () => {
+  const names = range(10_000).map((at) => `landing/orders/${at.toString(16).padStart(32, "0")}.csv`);
+  const forEach = '{{ tasks.a.outputs.names.filter(name, name.matches("[0-9a-f]{32}[.]csv$")) }}';
+  const driver = new Driver({ tasks: [shell("a"), { name: "b", dependsOn: ["a"], forEach }] }).succeed("a", { names });
+  expect(driver.task("b")).toMatchObject({ phase: "Succeeded", items: { total: 10_000 } });
+});

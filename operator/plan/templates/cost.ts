@@ -1,12 +1,14 @@
 // What an expression may cost. The operator has one thread for every Pipeline, and the CEL library sets no limit.
 import { type ASTNode, type Environment, Optional } from "@marcbachmann/cel-js";
-import { linearPattern } from "./pattern.ts";
+import { linearPattern, weightOf } from "./pattern.ts";
 
 /** A step is one operation, one entry of a list or a map, or a few characters. These take about half a second. */
 const MAX_STEPS = 5_000_000;
 /** For all that one pass over a run evaluates. */
 const MAX_PASS_STEPS = 25_000_000;
 const CHARACTERS_PER_STEP = 4;
+/** Each tried on one character. */
+const ATOMS_PER_STEP = 8;
 /** A type's name doubles with each `{a: a}` that holds the one before. */
 const MAX_TYPE_LENGTH = 2000;
 
@@ -115,7 +117,7 @@ class Account {
     const [text, source] = operands.map((operand) => this.run(operand, evaluate));
     if (typeof text !== "string" || typeof source !== "string") throw new Error("matches takes text and a pattern");
     const pattern = linearPattern(source);
-    this.spend(((text.length + 10) * pattern.source.length) / CHARACTERS_PER_STEP);
+    this.spend(((text.length + 10) * weightOf(pattern)) / ATOMS_PER_STEP);
     return pattern.test(text);
   }
 

@@ -50,3 +50,7 @@ export function linearPattern(source: string): RegExp {
     throw new Error("the pattern nests too many repeats, or sets flags; simplify it");
   }
 }
+
+/** What trying it on one character takes at most. A short class such as `[0-9a-f]` costs what one letter does. */
+export const weightOf = ({ source }: RegExp): number =>
+  (source.match(TOKEN) ?? []).reduce((sum, token) => sum + Math.ceil(token.length / 16), 0);

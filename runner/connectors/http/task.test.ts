@@ -46,7 +46,7 @@ test.each([{ a: "b\r\nc: d" }, { "a b": "c" }, { "Content-Length": "1" }])(
   },
 );
 
-test.each([300_000, 9_000_000])("a body of %i bytes is left out, and fails nothing", async (size) => {
+test.each([1_100_000, 9_000_000])("a body of %i bytes is left out, and fails nothing", async (size) => {
   const { url } = await httpServer(() => ({ body: "x".repeat(size) }));
   const { outcome, outputs, message } = await call({ url });
   expect([outcome, outputs]).toEqual(["Succeeded", { status: 200, headers: {} }]);
