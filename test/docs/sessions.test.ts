@@ -1,9 +1,9 @@
 // The README's first screen and the tutorial's first steps, typed as they are written.
 import { cpSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { start } from "../support/command.ts";
-import { Laptop } from "../support/laptop.ts";
+import { newLaptop } from "../support/place.ts";
 
 const blocksOf = (page) =>
   [...readFileSync(page, "utf8").matchAll(/^```(\w+)\n(.*?)^```/gms)].map(([, type, text]) => ({ type, text }));
@@ -20,12 +20,6 @@ async function type(session, cwd) {
     expect(mayFail ? 0 : code, command).toBe(0);
     expect(timeless(stdout).split("\n"), command).toEqual(expect.arrayContaining(shown.map(timeless)));
   }
-}
-
-function newLaptop() {
-  const laptop = new Laptop();
-  onTestFinished(() => laptop.close());
-  return laptop;
 }
 
 test("the README's pipeline prints what the README shows", async () => {

@@ -7,15 +7,9 @@ import { expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
 import { installPackages } from "../cluster/machine/packages.ts";
 import { output, until } from "../support/command.ts";
-import { Laptop } from "../support/laptop.ts";
 import { isRunning, pipeline, pipelineRun } from "../support/manifests.ts";
+import { newLaptop } from "../support/place.ts";
 import { screenAfter } from "../support/screen.ts";
-
-function newLaptop() {
-  const laptop = new Laptop();
-  onTestFinished(() => laptop.close());
-  return laptop;
-}
 
 test("init copies examples/starter, which runs and passes its test, and overwrites nothing", async () => {
   const laptop = newLaptop();

@@ -109,7 +109,7 @@ test("as kubectl leat: backfill, pause, resume, -A and completion", async ({ pla
   await place.submit(
     pipeline({
       schedule: { cron: "@daily" },
-      tasks: [{ name: "a", branch: "{{ ds == '2026-02-02' ? 'absent' : [] }}" }],
+      tasks: [{ name: "a", when: "{{ ds != '2026-02-02' || int(ds) > 0 }}" }],
     }),
   );
   const failed = await place.leat("backfill", "demo", "--start=2026-02-01", "--end=2026-02-02", "--wait");

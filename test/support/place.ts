@@ -1,5 +1,5 @@
 // `test` with a fixture, `place`: a Laptop or a Namespace, by the vitest project. Scenarios use only what both offer.
-import { test as base } from "vitest";
+import { test as base, onTestFinished } from "vitest";
 import { Laptop } from "./laptop.ts";
 
 export const test = base.extend({
@@ -11,3 +11,10 @@ export const test = base.extend({
     await place.close();
   },
 }).concurrent;
+
+/** For a test that runs by itself, and only here. It is closed when the test ends. */
+export function newLaptop() {
+  const laptop = new Laptop();
+  onTestFinished(() => laptop.close());
+  return laptop;
+}

@@ -1,11 +1,11 @@
 // The page over local runs, in Chromium.
 import { resolve } from "node:path";
 import * as fc from "fast-check";
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, expect, test } from "vitest";
 import { accessibilityFaults, addressOf, ask, go, launchBrowser, openPage, shows } from "../support/browser.ts";
 import { start } from "../support/command.ts";
-import { Laptop } from "../support/laptop.ts";
 import { pipeline, resource } from "../support/manifests.ts";
+import { newLaptop } from "../support/place.ts";
 
 let browser: Awaited<ReturnType<typeof launchBrowser>>;
 beforeAll(async () => {
@@ -15,8 +15,7 @@ afterAll(() => browser.close());
 
 /** Runs the first Pipeline once, and opens the page on the files. */
 async function opened(documents, ...flags) {
-  const laptop = new Laptop();
-  onTestFinished(() => laptop.close());
+  const laptop = newLaptop();
   laptop.given(...documents);
   const { result } = await laptop.run(...flags);
   const page = await openPage(browser, await addressOf(laptop.start(["ui", "p.yaml", "--port=0"])));

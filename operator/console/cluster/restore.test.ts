@@ -44,3 +44,11 @@ test("a backup of a later format is refused before anything is written", async (
   for (const later of [{ formatVersion: 2 }, { items: [...others, { ...first, status: { formatVersion: 2 } }] }])
     await expect(restore({}, "fresh", { ...backup, ...later })).rejects.toThrow("has format 2");
 });
+
+test("a finished restore does not pass for another when something has been deleted since", async () => {
+  const server = new Server({ now: Date.parse("2030-01-01") });
+  await restore(apiOf(server), "fresh", backup);
+  const api = apiOf(server);
+  const list = async (kind, ...more) => ({ ...(await api.list(kind, ...more)), ...(kind === RUNS && { items: [] }) });
+  await expect(restore({ ...api, list }, "fresh", backup)).rejects.toThrow("has been restored");
+});

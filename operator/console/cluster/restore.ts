@@ -97,7 +97,7 @@ export async function restore(api: Api, namespace: string, backup: Backup): Prom
   const wasWhole = items.some(
     (saved) => hasMemory(saved) && present.has(idOf(saved)) && !isHeld(present.get(idOf(saved)) as Saved),
   );
-  if (wasWhole && ![...present.values()].some(isHeld))
+  if (wasWhole && ![...present.values()].some(isHeld) && items.some((saved) => !present.has(idOf(saved))))
     throw new SiteError(
       `this backup has been restored in the namespace ${namespace} already; to get back what was deleted since, remove the other items from the file`,
     );
