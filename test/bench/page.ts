@@ -37,8 +37,10 @@ for (const view of Object.keys(sites[0].views)) {
       const [hash, part] = views[view];
       await page.goto("about:blank");
       await page.goto(address.replace(/#.*/, hash));
-      const painted = `document.querySelector("${part}") && new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))))`;
-      times[position].push(await (await page.waitForFunction(painted)).jsonValue());
+      const painted = (selector) =>
+        document.querySelector(selector) &&
+        new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))));
+      times[position].push(await (await page.waitForFunction(painted, part)).jsonValue());
     }
   }
   const [small, large] = times.map((all) => all.sort((a, b) => a - b)[Math.floor(ROUNDS / 2)]);
