@@ -8,6 +8,7 @@ import type { Context } from "../context.ts";
 import { carryOut } from "../requests.ts";
 import { toWorkOn, unlessDeleted } from "../resources.ts";
 import { saveStatus } from "../status.ts";
+import { confirmAbsences } from "./absences.ts";
 import { catchUp, isJustRestored } from "./restored.ts";
 
 export async function reconcileBackfill(key: string, context: Context): Promise<number | undefined> {
@@ -16,6 +17,8 @@ export async function reconcileBackfill(key: string, context: Context): Promise<
   const backfill = toWorkOn(unlessDeleted(resources.backfills.get(key)));
   if (!backfill) return undefined;
   if (isJustRestored(backfill)) await catchUp(backfill.metadata.namespace, backfill.spec.pipeline, context);
+  const seen = backfill.status?.active?.flatMap(({ run, created }) => (created ? run : [])) ?? [];
+  await confirmAbsences(backfill.metadata.namespace, seen, context);
   const { status, requests, wakeAt } = planBackfill(backfill, world, now());
   await saveStatus(api, BACKFILLS, resources.backfills, backfill, status);
   reporter.backfillChanged(backfill, status);

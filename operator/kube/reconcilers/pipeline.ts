@@ -3,6 +3,7 @@
 import type { Pipeline } from "../../../crds/schema/pipeline.ts";
 import { type Compiled, compile } from "../../plan/definition/compile.ts";
 import { restricted } from "../../plan/definition/restrictions.ts";
+import { hasEnded } from "../../plan/phases.ts";
 import { planPipeline } from "../../plan/pipeline/plan.ts";
 import type { World } from "../../plan/world.ts";
 import { PIPELINES } from "../client/kinds.ts";
@@ -10,6 +11,7 @@ import { boundsIn, type Context } from "../context.ts";
 import { carryOut } from "../requests.ts";
 import { toWorkOn, unlessDeleted } from "../resources.ts";
 import { saveStatus } from "../status.ts";
+import { confirmAbsences } from "./absences.ts";
 import { catchUp, isJustRestored } from "./restored.ts";
 
 interface Known {
@@ -37,6 +39,8 @@ export class PipelineReconciler {
     if (!pipeline) return void this.#known.delete(key);
     if (isJustRestored(pipeline)) await catchUp(pipeline.metadata.namespace, pipeline.metadata.name, this.#context);
 
+    const { run, phase } = pipeline.status?.applied ?? {};
+    await confirmAbsences(pipeline.metadata.namespace, run && phase && !hasEnded(phase) ? [run] : [], this.#context);
     const compiled = this.#compile(key, pipeline, world);
     const { status, requests, wakeAt } = await resources.shelf.lend(api, (pieces) =>
       planPipeline(pipeline, compiled, { ...world, pieces }, now()),

@@ -9,6 +9,7 @@ import type { Workflow } from "../../plan/definition/workflow.ts";
 import { attemptsByJob, isLive } from "../../plan/phases.ts";
 import { describeErrors } from "../../plan/problem.ts";
 import { statusOf, workflowOf } from "../../plan/run/admission.ts";
+import { followedRuns } from "../../plan/run/call.ts";
 import { folderOf } from "../../plan/run/launch.ts";
 import type { Observation } from "../../plan/run/pass.ts";
 import { planRun, type RunPlan } from "../../plan/run/plan.ts";
@@ -25,6 +26,7 @@ import { carryOut } from "../requests.ts";
 import { toWorkOn, unlessDeleted, type View } from "../resources.ts";
 import { PartRefused, writeParts } from "../shelf.ts";
 import { saveStatus } from "../status.ts";
+import { confirmAbsences } from "./absences.ts";
 import { catchUp, isJustRestored } from "./restored.ts";
 import { startRun } from "./start-run.ts";
 
@@ -106,6 +108,7 @@ export class RunReconciler {
     const { api, resources, workloads, runner, now } = this.#context;
     const { key, stored, inFlight } = turn;
     const { launcher } = inFlight;
+    await confirmAbsences(stored.metadata.namespace, followedRuns(status), this.#context);
     const clock = new Clock(now());
     const observations = new Map<string, Observation>();
     await Promise.all(

@@ -1,7 +1,7 @@
 // A `pipeline` task: it starts a run of another Pipeline, and follows it.
 
 import type { PipelineRun, RunSpec } from "../../../crds/schema/run.ts";
-import type { Progress } from "../../../crds/schema/run-status.ts";
+import type { Progress, RunStatus } from "../../../crds/schema/run-status.ts";
 import { digest, fitName } from "../canonical.ts";
 import { isActive, lineageOf } from "../runs.ts";
 import { deadline } from "../time.ts";
@@ -15,6 +15,12 @@ import { opened } from "./stored-outputs.ts";
 const STARTING = "Starting";
 /** How long a stop waits for a run that was asked for to appear. */
 const PATIENCE = "2m";
+
+const wasSeen = ({ phase, reason }: Progress): boolean => phase === "Running" && reason !== STARTING;
+
+/** The runs that `pipeline` tasks have seen, and wait for. */
+export const followedRuns = ({ tasks = [] }: RunStatus): string[] =>
+  tasks.flatMap((task) => [task, ...(task.items?.details ?? [])]).flatMap((unit) => (wasSeen(unit) && unit.run) || []);
 
 function start(progress: Progress & { run: string }, pipeline: string, unit: Unit, pass: Pass): Progress {
   if (!pass.world.pipeline(pipeline))
@@ -69,9 +75,8 @@ export function advanceCall(
   if (child && !isStartedBy(child, pass.run)) return nameTaken(progress, pass);
   if (!child) {
     if (stop && !mayExist(before, pass)) return halted(progress, stop, unit, pass);
-    const wasSeen = before.phase === "Running" && before.reason !== STARTING;
     const message = `the run ${progress.run} was deleted before it ended`;
-    return wasSeen
+    return wasSeen(before)
       ? endedAs(progress, "Failed", { reason: "RunDeleted", message }, pass)
       : start(progress, name, { ...unit, stop }, pass);
   }
