@@ -51,8 +51,9 @@ export function rowOf(pipeline: Pipeline): PipelineRow {
 const isBroken = ({ phase }: PipelineRow): boolean => phase === "Failed" || phase === "Invalid";
 const urgency = (row: PipelineRow): number => Number(isBroken(row)) + Number(row.needsYou);
 
+export const byName = <T extends { namespace: string; name: string }>(rows: readonly T[]): T[] =>
+  rows.toSorted((a, b) => (`${a.namespace} ${a.name}` < `${b.namespace} ${b.name}` ? -1 : 1));
+
 /** The rest stay in the order of their names, so that a list does not shuffle as runs come and go. */
 export const failuresFirst = (rows: readonly PipelineRow[]): PipelineRow[] =>
-  rows.toSorted(
-    (a, b) => urgency(b) - urgency(a) || (`${a.namespace} ${a.name}` < `${b.namespace} ${b.name}` ? -1 : 1),
-  );
+  byName(rows).sort((a, b) => urgency(b) - urgency(a));

@@ -19,7 +19,7 @@ type Report = z.infer<typeof Report>;
 /** From the best to the worst. Of a mapped task's items, the worst is shown. */
 const OUTCOMES = ["Passed", "Tolerated", "Warned", "Dropped", "Quarantined", "Failed"];
 
-const figure = (count: number): string => count.toLocaleString("en-US");
+export const figure = (count: number): string => count.toLocaleString("en-US");
 
 const total = (reports: readonly Report[], countOf: (report: Report) => number | undefined): number =>
   reports.reduce((sum, report) => sum + (countOf(report) ?? 0), 0);

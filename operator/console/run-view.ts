@@ -1,12 +1,12 @@
 // A run as a person wants to see it: what started it, and for each task how long, how many rows, and why it is not running.
 import type { JsonObject } from "../../crds/schema/fields.ts";
 import type { Pipeline } from "../../crds/schema/pipeline.ts";
-import { parseRanges } from "../../crds/schema/ranges.ts";
 import { ANNOTATIONS } from "../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../crds/schema/run.ts";
-import type { Interval, Items, Progress, RunPhase, RunStatus, TaskStatus } from "../../crds/schema/run-status.ts";
+import type { Interval, Progress, RunPhase, RunStatus, TaskStatus } from "../../crds/schema/run-status.ts";
 import type { Workflow } from "../plan/definition/workflow.ts";
 import { attemptsOfTask, hasEnded } from "../plan/phases.ts";
+import { itemsOf } from "../plan/run/item-table.ts";
 import { oneLine } from "../plan/run/summary.ts";
 import { laneOf } from "../plan/runs.ts";
 import { type Outline, outlineOf, workflowOfRun } from "./outline.ts";
@@ -46,6 +46,19 @@ export interface RunView extends RunSummary, Pick<RunStatus, "actions"> {
   outline: Outline;
   tasks: TaskView[];
 }
+
+/** In the order in which their shares are drawn. */
+const ITEM_PHASES: Progress["phase"][] = [
+  "Succeeded",
+  "Skipped",
+  "Failed",
+  "Cancelled",
+  "UpstreamFailed",
+  "Running",
+  "Retrying",
+  "Waiting",
+  "Pending",
+];
 
 export const remedyFor = (reason = ""): string | undefined =>
   Object.hasOwn(remedies, reason) ? remedies[reason as keyof typeof remedies] : undefined;
@@ -103,22 +116,10 @@ export function unitView(unit: Progress): UnitView {
   return { phase, reason, why, startedAt, finishedAt, nextAt, run, rows: rowsOf(outputs), tries: attempts.length };
 }
 
-function countItems({ total, details = [], ...ranges }: Items): TaskView["items"] {
-  const { succeeded, skipped, failed, cancelled, upstreamFailed } = ranges;
-  const phases = [
-    ...Object.entries({
-      Succeeded: succeeded,
-      Skipped: skipped,
-      Failed: failed,
-      Cancelled: cancelled,
-      UpstreamFailed: upstreamFailed,
-    }).flatMap(([phase, positions]) => parseRanges(positions).map(() => phase)),
-    ...details.flatMap(({ phase }) => (hasEnded(phase) ? [] : phase)),
-  ];
-  const counts: Record<string, number> = {};
-  for (const phase of [...phases, ...Array(total - phases.length).fill("Pending")])
-    counts[phase] = (counts[phase] ?? 0) + 1;
-  return counts;
+function countItems(task: TaskStatus): TaskView["items"] {
+  const table = itemsOf(task);
+  const counts = ITEM_PHASES.map((wanted) => [wanted, table.positions((phase) => phase === wanted).length] as const);
+  return Object.fromEntries(counts.filter(([, count]) => count > 0));
 }
 
 /** The status says nothing of a task that has not begun, so that it is not written again as each upstream task ends. */
@@ -138,7 +139,7 @@ export function viewOf(run: PipelineRun): RunView {
   const open = new Set(tasks.flatMap(({ name, phase }) => (hasEnded(phase) ? [] : name)));
   const taskView = (task: TaskStatus): TaskView => {
     const { name, phase, items } = task;
-    const view = { ...unitView(task), name, items: items && countItems(items) };
+    const view = { ...unitView(task), name, items: items && countItems(task) };
     const tries = items ? Math.min(attemptsOfTask(task).length, 1) : view.tries;
     return {
       ...view,

@@ -3,6 +3,7 @@ import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Item } from "../../../crds/schema/run-status.ts";
 import { topBoxes } from "../../console/layout.ts";
 import type { Box } from "../../console/outline.ts";
+import { figure } from "../../console/quality.ts";
 import { type RunView, type UnitView, unitView } from "../../console/run-view.ts";
 import { asText } from "../../plan/canonical.ts";
 import { hasEnded } from "../../plan/phases.ts";
@@ -28,7 +29,6 @@ export function took({ startedAt, finishedAt }: { startedAt?: string; finishedAt
 
 function cellsOf(unit: UnitView, paint: Paint): string[] {
   const { phase, reason, why, rows, tries, nextAt } = unit;
-  const figure = (count: number): string => count.toLocaleString("en-US");
   // An etl task's message only repeats its counts.
   const said = phase === "Succeeded" && rows && !reason ? undefined : why;
   const notes = [

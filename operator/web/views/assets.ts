@@ -2,10 +2,11 @@
 import type { AssetEvent } from "../../../crds/schema/asset.ts";
 import type { Pipeline } from "../../../crds/schema/pipeline.ts";
 import type { Box, Outline } from "../../console/outline.ts";
+import { byName } from "../../console/pipeline-view.ts";
 import { ASSETS, keyOf, PIPELINES } from "../../kube/client/kinds.ts";
 import type { Read } from "../live.ts";
 import type { Query } from "../requests.ts";
-import { byName, matches, type Paged, paged } from "./paging.ts";
+import { matches, type Paged, paged } from "./paging.ts";
 
 const MAX_DRAWN = 120;
 

@@ -1,11 +1,11 @@
 // Pools and circuit breakers.
 import type { ConnectionStatus } from "../../../crds/schema/connections/connection.ts";
+import { byName } from "../../console/pipeline-view.ts";
 import { CONNECTIONS, POOLS, RUNS } from "../../kube/client/kinds.ts";
 import { liveJobsOf } from "../../plan/phases.ts";
 import { isActive } from "../../plan/runs.ts";
 import type { Read } from "../live.ts";
 import type { Query } from "../requests.ts";
-import { byName } from "./paging.ts";
 
 interface Named {
   namespace: string;

@@ -19,6 +19,3 @@ export function matches(search = "", ...texts: (string | undefined)[]): boolean 
     .split(/\s+/)
     .every((word) => whole.includes(word));
 }
-
-export const byName = <T extends { namespace: string; name: string }>(rows: readonly T[]): T[] =>
-  rows.toSorted((a, b) => (`${a.namespace} ${a.name}` < `${b.namespace} ${b.name}` ? -1 : 1));
