@@ -17,6 +17,8 @@ export interface GoProgram {
   tags?: readonly string[];
   /** Go string variables to set at link time. */
   variables?: Readonly<Record<string, string>>;
+  /** Mends a copy of the module's source, for a module that does not compile as published. */
+  patch?(source: string): Promise<void>;
 }
 
 const env = { CGO_ENABLED: "0", GOFLAGS: "-mod=mod -trimpath -buildvcs=false", GOWORK: "off" };
@@ -40,7 +42,7 @@ async function isInstalled({ name, module, version }: GoProgram): Promise<boolea
   const binary = join(binDir, name);
   if (!existsSync(binary)) return false;
   const record = await capture(["go", "version", "-m", binary]).catch(() => "");
-  return record.includes(`\tmod\t${module}\t${version}\t`);
+  return record.replaceAll("\n", "\t").includes(`\t${module}\t${version}\t`);
 }
 
 async function compile(program: GoProgram): Promise<void> {
@@ -50,6 +52,11 @@ async function compile(program: GoProgram): Promise<void> {
   await capture(["go", "mod", "init", "tools"], { cwd, env });
   await capture(["go", "mod", "edit", `-require=${program.module}@${program.version}`], { cwd, env });
   if (program.stagingVersion) await replaceStagingModules(program, cwd);
+  if (program.patch) {
+    await capture(["cp", "-r", "--no-preserve=mode", await sourceOf(program), "patched"], { cwd });
+    await program.patch(join(cwd, "patched"));
+    await capture(["go", "mod", "edit", `-replace=${program.module}=./patched`], { cwd, env });
+  }
 
   const variables = Object.entries(program.variables ?? {}).map(([name, value]) => `-X ${name}=${value}`);
   const flags = [`-tags=${program.tags ?? ""}`, `-ldflags=${["-s", "-w", ...variables].join(" ")}`];
@@ -61,12 +68,17 @@ async function compile(program: GoProgram): Promise<void> {
   await rm(cwd, { recursive: true });
 }
 
+/** The folder of the module's source, which is downloaded if need be. */
+export async function sourceOf({ module, version }: Pick<GoProgram, "module" | "version">): Promise<string> {
+  return JSON.parse(await capture(["go", "mod", "download", "-json", `${module}@${version}`], { cwd: cacheDir, env }))
+    .Dir;
+}
+
 /** Kubernetes points at its own staging folders; a dependant must name the published modules instead. */
-async function replaceStagingModules({ module, version, stagingVersion }: GoProgram, cwd: string): Promise<void> {
-  const download = await capture(["go", "mod", "download", "-json", `${module}@${version}`], { cwd, env });
-  const definition = await readFile(JSON.parse(download).GoMod, "utf8");
+async function replaceStagingModules(program: GoProgram, cwd: string): Promise<void> {
+  const definition = await readFile(join(await sourceOf(program), "go.mod"), "utf8");
   const replacements = [...definition.matchAll(/(\S+) => \.\/staging/g)]
-    .map(([, name]) => `-replace=${name}=${name}@${stagingVersion}`)
+    .map(([, name]) => `-replace=${name}=${name}@${program.stagingVersion}`)
     .filter((replacement) => !/sample-|code-generator/.test(replacement));
   await capture(["go", "mod", "edit", ...replacements], { cwd, env });
 }
