@@ -10,7 +10,7 @@ import { defineBackupCommands } from "./commands/backup.ts";
 import { defineLocalCommands } from "./commands/local.ts";
 import { withExamples } from "./commands/options.ts";
 import { defineSteeringCommands, flagsAfterCommand } from "./commands/steering.ts";
-import { print } from "./terminal.ts";
+import { print } from "./terminal/terminal.ts";
 import { EXIT, PROGRAM, STARTED_AS, UsageError } from "./usage.ts";
 
 // Much of a short command's time goes into compiling its code. Node 20 has no such cache.

@@ -11,9 +11,9 @@ import type { Change } from "../plan/run/changes.ts";
 import { AWAITING_APPROVAL } from "../plan/run/waits.ts";
 import { WAITING_FOR_PAST } from "../plan/runs.ts";
 import { formatDuration, stamp } from "../plan/time.ts";
-import { Bars } from "./bars.ts";
-import { qualityLines } from "./tables.ts";
-import { isTerminal, LOOKS, printable, type Style, styled } from "./terminal.ts";
+import { Bars } from "./terminal/bars.ts";
+import { qualityLines } from "./terminal/tables.ts";
+import { isTerminal, LOOKS, printable, type Style, styled } from "./terminal/terminal.ts";
 
 type Unit = { run: string; task: string; index?: number };
 

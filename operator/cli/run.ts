@@ -7,13 +7,13 @@ import { hasState } from "../local/state.ts";
 import { takeTurn } from "../local/turns.ts";
 import type { Given } from "../local/world.ts";
 import type { Workflow } from "../plan/definition/workflow.ts";
-import { Approvals, checkApproved } from "./approvals.ts";
-import { readValidManifests } from "./manifests.ts";
-import { printAs } from "./output.ts";
+import { readValidManifests } from "./files/manifests.ts";
 import { ProgressView } from "./progress.ts";
-import { checkFlags, type RunFlags } from "./run-flags.ts";
+import { Approvals, checkApproved } from "./run/approvals.ts";
+import { checkFlags, type RunFlags } from "./run/flags.ts";
+import { chooseWork, type Work } from "./run/work.ts";
+import { printAs } from "./terminal/output.ts";
 import { countOf, EXIT } from "./usage.ts";
-import { chooseWork, type Work } from "./work.ts";
 
 /** What the workflow asks for that has no effect here. */
 function differencesOf({ nodes, spec }: Workflow, { pools }: Given): string[] {

@@ -6,7 +6,7 @@ import { admitted, freshName, whoAsks } from "../local/runs.ts";
 import { created, type PipelineDocument } from "../local/world.ts";
 import type { Workflow } from "../plan/definition/workflow.ts";
 import { intervalAt } from "../plan/schedule/date.ts";
-import type { Manifests } from "./manifests.ts";
+import type { Manifests } from "./files/manifests.ts";
 import { notATime, UsageError } from "./usage.ts";
 
 export function choosePipeline({ pipelines }: Manifests, name: string | undefined): PipelineDocument {

@@ -2,7 +2,7 @@ import { globSync, readFileSync } from "node:fs";
 import Ajv from "ajv";
 import addFormats from "ajv-formats";
 import { expect, test } from "vitest";
-import { readYaml } from "../../operator/cli/yaml.ts";
+import { readYaml } from "../../operator/cli/files/yaml.ts";
 import { pipeline, resource } from "../support/manifests.ts";
 
 // Ajv's strict mode refuses a keyword that it does not know, so one left over from the CRDs would fail here.

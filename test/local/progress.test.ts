@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { Bars } from "../../operator/cli/bars.ts";
+import { Bars } from "../../operator/cli/terminal/bars.ts";
 import { start, until } from "../support/command.ts";
 import { pipeline, stream } from "../support/manifests.ts";
 import { test } from "../support/place.ts";

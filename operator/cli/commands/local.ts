@@ -51,7 +51,7 @@ export function defineLocalCommands(program: Command, dist: URL): void {
     .summary("write a starter pipeline")
     .description("Write a starter pipeline, with a test and the schema for editors. It overwrites nothing.")
     .argument("[folder]", "where, and the Pipeline's name", ".")
-    .action(async (folder) => (await import("../init.ts")).init(folder, new URL("..", dist)));
+    .action(async (folder) => (await import("../author/init.ts")).init(folder, new URL("..", dist)));
 
   defineRun(program, runner);
 
@@ -63,14 +63,14 @@ export function defineLocalCommands(program: Command, dist: URL): void {
     .description("Report every problem in the files, each with its place and a remedy, without running anything.")
     .argument("<file...>", "manifests; - reads standard input")
     .addOption(outputOption("the problems"))
-    .action(exiting(async (files, flags) => (await import("../validate.ts")).validate(files, flags)));
+    .action(exiting(async (files, flags) => (await import("../author/validate.ts")).validate(files, flags)));
 
   withExamples(program.command("test"), { "Run the cases in this folder": "test" })
     .summary("run given/expect cases against etl steps")
     .description("Run given/expect cases against the steps of etl tasks, touching no source or sink.")
     .argument("[path...]", "files or folders that hold Pipelines and their PipelineTests (default: this folder)")
     .addOption(outputOption("each case's verdict"))
-    .action(exiting(async (paths, flags) => (await import("../test.ts")).test(paths, flags, runner)));
+    .action(exiting(async (paths, flags) => (await import("../author/test.ts")).test(paths, flags, runner)));
 
   withExamples(program.command("next"), {
     "See a change of the clocks": "next pipeline.yaml --from 2026-03-28 --count 3",
@@ -82,7 +82,7 @@ export function defineLocalCommands(program: Command, dist: URL): void {
     .option("--count <count>", "how many intervals", "5")
     .addOption(pipelineOption())
     .addOption(outputOption("the intervals, in UTC,"))
-    .action(async (files, flags) => console.log((await import("../next.ts")).next(files, flags)));
+    .action(async (files, flags) => console.log((await import("../author/next.ts")).next(files, flags)));
 
   withExamples(program.command("graph"), { "Draw it for a README": "graph pipeline.yaml -o svg > graph.svg" })
     .summary("draw a Pipeline's graph")
@@ -92,5 +92,5 @@ export function defineLocalCommands(program: Command, dist: URL): void {
     .addOption(
       new Option("-o, --output <format>", "how to draw it").choices(["text", "mermaid", "svg"]).default("text"),
     )
-    .action(async (files, flags) => console.log(await (await import("../graph.ts")).graph(files, flags)));
+    .action(async (files, flags) => console.log(await (await import("../author/graph.ts")).graph(files, flags)));
 }

@@ -5,7 +5,7 @@ import { type RunView, remedyFor } from "../../console/run-view.ts";
 import { ABANDONED } from "../../local/world.ts";
 import { AWAITING_APPROVAL } from "../../plan/run/waits.ts";
 import { pendingActions } from "../../plan/runs.ts";
-import { qualityLines, table } from "../tables.ts";
+import { qualityLines, table } from "../terminal/tables.ts";
 import { commandLine, type SiteFlags } from "./site.ts";
 import type { Paint } from "./tree.ts";
 

@@ -6,7 +6,7 @@ import { type Backup, backUp, type Saved, withLostOutputs } from "../../console/
 import { ClusterSite } from "../../console/cluster/cluster-site.ts";
 import { chosenKubeConfig } from "../../console/cluster/kubeconfig.ts";
 import { restore as restoreInto } from "../../console/cluster/restore.ts";
-import { printAs } from "../output.ts";
+import { printAs } from "../terminal/output.ts";
 import { EXIT, PROGRAM, UsageError } from "../usage.ts";
 import type { SiteFlags } from "./site.ts";
 

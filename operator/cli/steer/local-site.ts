@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { Drivers } from "../../console/local/drivers.ts";
 import { LocalSite } from "../../console/local/local-site.ts";
-import { hasErrors, type Manifests, readManifests, readValidManifests } from "../manifests.ts";
+import { hasErrors, type Manifests, readManifests, readValidManifests } from "../files/manifests.ts";
 
 /** Reads the files again when they change. While one is invalid or missing, as in mid-edit, the last reading stands. */
 function watched(files: readonly string[]): () => Manifests {

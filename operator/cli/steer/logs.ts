@@ -12,8 +12,8 @@ import { hasEnded } from "../../plan/phases.ts";
 import { PlanError } from "../../plan/problem.ts";
 import { itemsOf } from "../../plan/run/item-table.ts";
 import { isActive, taskOf } from "../../plan/runs.ts";
-import { targetOf } from "../run-flags.ts";
-import { print, styled } from "../terminal.ts";
+import { targetOf } from "../run/flags.ts";
+import { print, styled } from "../terminal/terminal.ts";
 import { countOf, EXIT, UsageError } from "../usage.ts";
 import { findRun, openSite, type SiteFlags } from "./site.ts";
 

@@ -12,11 +12,11 @@ import { changesBetween } from "../../plan/run/changes.ts";
 import { oneLine } from "../../plan/run/summary.ts";
 import { pendingActions } from "../../plan/runs.ts";
 import { timerFor } from "../../plan/time.ts";
-import { printAs } from "../output.ts";
-import { isTerminal, LOOKS, print, styled } from "../terminal.ts";
+import { printAs } from "../terminal/output.ts";
+import { Screen } from "../terminal/screen.ts";
+import { isTerminal, LOOKS, print, styled } from "../terminal/terminal.ts";
 import { EXIT } from "../usage.ts";
 import { adviceLines, stepLines } from "./advice.ts";
-import { Screen } from "./screen.ts";
 import { commandLine, type SiteFlags } from "./site.ts";
 import { headLines, type Paint, took, treeLines } from "./tree.ts";
 

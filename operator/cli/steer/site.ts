@@ -6,7 +6,7 @@ import { suggest } from "../../../crds/schema/suggest.ts";
 import type { Site } from "../../console/site.ts";
 import { BACKFILLS, type Kind, type KubeObject, PIPELINES, RUNS } from "../../kube/client/kinds.ts";
 import { byAge, laneOf } from "../../plan/runs.ts";
-import type { Format } from "../output.ts";
+import type { Format } from "../terminal/output.ts";
 import { PROGRAM, UsageError } from "../usage.ts";
 
 export interface SiteFlags {

@@ -10,8 +10,8 @@ import { hasEnded } from "../../plan/phases.ts";
 import { itemsOf } from "../../plan/run/item-table.ts";
 import { taskOf } from "../../plan/runs.ts";
 import { formatDuration } from "../../plan/time.ts";
-import { table, widthOf } from "../tables.ts";
-import { LOOKS, type Style } from "../terminal.ts";
+import { table, widthOf } from "../terminal/tables.ts";
+import { LOOKS, type Style } from "../terminal/terminal.ts";
 
 export type Paint = (style: Style, text: string) => string;
 

@@ -2,10 +2,10 @@
 import type { Box } from "../../console/outline.ts";
 import type { AssetRow, AssetsView } from "../views/assets.ts";
 import { useView } from "./api.ts";
-import { Graph, type Look } from "./graph.tsx";
-import { Empty, figure, Loaded, Pager, Search, Table, useTitle } from "./parts.tsx";
+import { Graph, type Look } from "./parts/graph.tsx";
+import { Empty, figure, Loaded, Pager, Search, Table, useTitle } from "./parts/parts.tsx";
+import { When } from "./parts/time.tsx";
 import { type Choices, linkTo, pipelineLink, runLink } from "./route.ts";
-import { When } from "./time.tsx";
 
 const assetLink = (namespace: string, name: string): string => linkTo(["assets", namespace, name]);
 

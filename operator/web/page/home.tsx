@@ -3,9 +3,9 @@ import { useEffect } from "preact/hooks";
 import type { PipelineRow } from "../../console/pipeline-view.ts";
 import { formatDuration } from "../../plan/time.ts";
 import { useView } from "./api.ts";
-import { Badge, Empty, figure, Loaded, moveByArrow, Pager, Search, Table, Tabs, useTitle } from "./parts.tsx";
+import { Badge, Empty, figure, Loaded, moveByArrow, Pager, Search, Table, Tabs, useTitle } from "./parts/parts.tsx";
+import { lengthOf, When } from "./parts/time.tsx";
 import { type Choices, here, pipelineLink, runLink } from "./route.ts";
-import { lengthOf, When } from "./time.tsx";
 
 const FILTERS = { "": "All", trouble: "Needs you", active: "Active", paused: "Paused" };
 

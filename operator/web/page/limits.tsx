@@ -1,9 +1,9 @@
 // Pools, who holds their slots, and circuit breakers.
 import type { LimitsView } from "../views/limits.ts";
 import { useView } from "./api.ts";
-import { Badge, Empty, Loaded, Table, useTitle } from "./parts.tsx";
+import { Badge, Empty, Loaded, Table, useTitle } from "./parts/parts.tsx";
+import { When } from "./parts/time.tsx";
 import { type Choices, linkTo, runLink } from "./route.ts";
-import { When } from "./time.tsx";
 
 const BREAKERS = {
   Closed: ["Succeeded", "Closed"],

@@ -3,8 +3,8 @@ import { render } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import type { Session } from "../server.ts";
 import { type Refusal, request, SIGNED_OUT, TOKEN } from "./api.ts";
-import { Field } from "./dialog.tsx";
-import { Notice } from "./parts.tsx";
+import { Field } from "./forms/dialog.tsx";
+import { Notice } from "./parts/parts.tsx";
 import { applyTheme, Shell } from "./shell.tsx";
 
 function SignIn({ refusal, onToken }: { refusal: Refusal; onToken(): void }) {
