@@ -1,3 +1,4 @@
+// The command's name, its exit codes, and the mistakes that a user can make in calling it.
 import { basename } from "node:path";
 
 /** The name that the command was started by. kubectl starts its plugins, and their completers, by names of its own. */

@@ -1,3 +1,4 @@
+// A site's mirrors as streams of versions.
 import type { Kind, KubeObject } from "../kube/client/kinds.ts";
 import type { Filter, Site } from "./site.ts";
 import { SiteError } from "./site-error.ts";

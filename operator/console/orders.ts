@@ -9,14 +9,13 @@ import type { Interval } from "../../crds/schema/run-status.ts";
 import { BACKFILLS, PIPELINES, RUNS } from "../kube/client/kinds.ts";
 import { freshName } from "../local/runs.ts";
 import { created } from "../local/world.ts";
-import { select } from "../plan/actions/selection.ts";
 import { planBackfill } from "../plan/backfill.ts";
 import { type Compiled, compile } from "../plan/definition/compile.ts";
 import { resolveParams } from "../plan/definition/params.ts";
 import { checkShape } from "../plan/definition/shape.ts";
 import type { Workflow } from "../plan/definition/workflow.ts";
 import { hasEnded } from "../plan/phases.ts";
-import { describeErrors, PlanError } from "../plan/problem.ts";
+import { describeErrors } from "../plan/problem.ts";
 import { pendingActions } from "../plan/runs.ts";
 import { intervalAt } from "../plan/schedule/date.ts";
 import { NOWHERE } from "../plan/world.ts";
@@ -24,6 +23,7 @@ import { versionsOf } from "./follow.ts";
 import { workflowOfRun } from "./outline.ts";
 import type { Site } from "./site.ts";
 import { SiteError } from "./site-error.ts";
+import { checkTarget } from "./targets.ts";
 
 const ANSWER_PATIENCE_MS = 10_000;
 /** The spec has room for 100. */
@@ -78,15 +78,10 @@ export async function trigger(site: Site, pipeline: Pipeline, order: RunOrder): 
 
 /** So that a slip of the finger does not go on the run's record. */
 function checkTargets(run: PipelineRun, { clear, markSucceeded, approve, reject }: Action): void {
-  const tasks = new Map(run.status?.tasks?.map((task) => [task.name, task]));
   const groups = workflowOfRun(run)?.groups;
   const cleared = clear?.latest ? [] : (clear?.tasks ?? []).map((task) => ({ task, items: clear?.items }));
-  try {
-    for (const target of [...cleared, markSucceeded ?? approve ?? reject ?? []].flat())
-      if (groups && !groups.has(target.task)) select(target, tasks);
-  } catch (error) {
-    throw error instanceof PlanError ? new SiteError(`${run.metadata.name}: ${error.message}`) : error;
-  }
+  for (const target of [...cleared, markSucceeded ?? approve ?? reject ?? []].flat())
+    if (groups && !groups.has(target.task)) checkTarget(run, target);
 }
 
 /** Gives what the action did, or says that it is still to be carried out. Throws if it was refused. */

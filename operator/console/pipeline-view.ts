@@ -1,6 +1,8 @@
 // A Pipeline as one row of a list.
 import type { Pipeline } from "../../crds/schema/pipeline.ts";
 import type { PipelineStatus } from "../../crds/schema/pipeline-status.ts";
+import { ABANDONED } from "../local/world.ts";
+import { AWAITING_APPROVAL } from "../plan/run/waits.ts";
 import { messageOf } from "./run-view.ts";
 
 export interface PipelineRow extends Pick<PipelineStatus, "phase" | "message" | "progress" | "nextRun" | "recentRuns"> {
@@ -24,6 +26,8 @@ function scheduleOf({ spec: { schedule } }: Pipeline): string {
   return [...parts, assets && `on ${names.join(", ")}`].filter(Boolean).join(", ") || "manual";
 }
 
+const isBroken = ({ phase }: Pick<PipelineStatus, "phase">): boolean => phase === "Failed" || phase === "Invalid";
+
 export function rowOf(pipeline: Pipeline): PipelineRow {
   const { metadata, spec, status = {} } = pipeline;
   const { phase, reason, progress, nextRun, recentRuns, alerts = [] } = status;
@@ -40,15 +44,10 @@ export function rowOf(pipeline: Pipeline): PipelineRow {
     recentRuns,
     lastSuccess: status.lastSuccess?.finishedAt,
     alerts: alerts.map(({ name, message }) => `${name}: ${message}`),
-    needsYou:
-      phase === "Failed" ||
-      phase === "Invalid" ||
-      alerts.length > 0 ||
-      ["AwaitingApproval", "Abandoned"].includes(reason ?? ""),
+    needsYou: isBroken(status) || alerts.length > 0 || reason === AWAITING_APPROVAL || reason === ABANDONED.reason,
   };
 }
 
-const isBroken = ({ phase }: PipelineRow): boolean => phase === "Failed" || phase === "Invalid";
 const urgency = (row: PipelineRow): number => Number(isBroken(row)) + Number(row.needsYou);
 
 export const byName = <T extends { namespace: string; name: string }>(rows: readonly T[]): T[] =>

@@ -1,6 +1,7 @@
 // An etl task's outputs as a table: the rows in and out of each step, and what each check found.
 import * as z from "zod";
-import type { Json, JsonObject } from "../../crds/schema/fields.ts";
+import type { Json } from "../../crds/schema/fields.ts";
+import { figure } from "./rows.ts";
 
 const Report = z.object({
   steps: z.array(
@@ -18,8 +19,6 @@ type Report = z.infer<typeof Report>;
 
 /** From the best to the worst. Of a mapped task's items, the worst is shown. */
 const OUTCOMES = ["Passed", "Tolerated", "Warned", "Dropped", "Quarantined", "Failed"];
-
-export const figure = (count: number): string => count.toLocaleString("en-US");
 
 const total = (reports: readonly Report[], countOf: (report: Report) => number | undefined): number =>
   reports.reduce((sum, report) => sum + (countOf(report) ?? 0), 0);
@@ -54,18 +53,4 @@ export function qualityTable(outputs: Json | undefined): string[][] {
   const reports = [outputs].flat().flatMap((one) => Report.safeParse(one).data ?? []);
   const [first] = reports;
   return first ? tableOf(first, reports) : [];
-}
-
-export interface Rows {
-  read: number;
-  written: number;
-  rejected: number;
-}
-
-export function rowsOf(outputs: Json | undefined): Rows | undefined {
-  const reports = ([outputs].flat() as (JsonObject | undefined)[]).filter((one) => typeof one?.rowsRead === "number");
-  const sum = (name: string): number => reports.reduce((count, one) => count + (Number(one?.[name]) || 0), 0);
-  return reports.length > 0
-    ? { read: sum("rowsRead"), written: sum("rowsWritten"), rejected: sum("rowsRejected") }
-    : undefined;
 }

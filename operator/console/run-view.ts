@@ -10,8 +10,8 @@ import { itemsOf } from "../plan/run/item-table.ts";
 import { oneLine } from "../plan/run/summary.ts";
 import { laneOf } from "../plan/runs.ts";
 import { type Outline, outlineOf, workflowOfRun } from "./outline.ts";
-import { type Rows, rowsOf } from "./quality.ts";
 import remedies from "./remedies.json" with { type: "json" };
+import { type Rows, rowsOf } from "./rows.ts";
 
 export interface RunSummary extends Pick<RunStatus, "reason" | "message" | "progress" | "startedAt" | "finishedAt"> {
   namespace: string;

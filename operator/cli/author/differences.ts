@@ -1,11 +1,10 @@
 // How what a task gave differs from what a test case expects, as lines for a person.
 import type { Json, JsonObject } from "../../../crds/schema/fields.ts";
 import { canonicalJson } from "../../plan/canonical.ts";
+import { isMap } from "../../plan/definition/settings.ts";
+import { table } from "../terminal/tables.ts";
 
 const MAX_ROWS_SHOWN = 20;
-
-const isMap = (value: Json | undefined): value is JsonObject =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 
 /** A row has every column and a struct every field, so a case may leave out those that are null. */
 function withoutNulls(value: Json): Json {
@@ -31,20 +30,14 @@ function surplus(rows: readonly JsonObject[], others: readonly JsonObject[]): Js
   });
 }
 
-function table(signed: [sign: string, row: JsonObject][]): string[] {
+function signedTable(signed: [sign: string, row: JsonObject][]): string[] {
   const shown = signed.slice(0, MAX_ROWS_SHOWN);
   const columns = [...new Set(shown.flatMap(([, row]) => Object.keys(row)))];
   const cells = [
     [" ", ...columns],
     ...shown.map(([sign, row]) => [sign, ...columns.map((column) => show(row[column] ?? null))]),
   ];
-  const width = (column: number): number => Math.max(...cells.map((line) => line[column]?.length ?? 0));
-  const lines = cells.map((line) =>
-    line
-      .map((cell, column) => cell.padEnd(width(column)))
-      .join("  ")
-      .trimEnd(),
-  );
+  const lines = table(cells, "  ");
   return signed.length > shown.length ? [...lines, `… and ${signed.length - shown.length} more`] : lines;
 }
 
@@ -62,7 +55,7 @@ export function rowDifferences(
     ]).flat();
     return [
       "rows differ (- expected, + actual):",
-      ...table(signed.filter((entry): entry is [string, JsonObject] => entry[1] !== undefined)),
+      ...signedTable(signed.filter((entry): entry is [string, JsonObject] => entry[1] !== undefined)),
     ];
   }
   const at = ordered
@@ -71,7 +64,7 @@ export function rowDifferences(
   if (at < 0) return [];
   return [
     `the rows are right, but their order differs from row ${at + 1} (- expected, + actual):`,
-    ...table([
+    ...signedTable([
       ["-", expected[at] ?? {}],
       ["+", actual[at] ?? {}],
     ]),

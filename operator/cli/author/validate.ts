@@ -1,3 +1,4 @@
+// `leat validate`.
 import type { Backfill } from "../../../crds/schema/backfill.ts";
 import type { Pipeline } from "../../../crds/schema/pipeline.ts";
 import { created } from "../../local/world.ts";

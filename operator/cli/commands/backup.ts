@@ -1,7 +1,6 @@
 // The commands that fetch what a namespace has stored, and put it back.
 import type { Command } from "commander";
-import { exiting, withExamples } from "./options.ts";
-import { onCluster } from "./steering.ts";
+import { exiting, onCluster, withExamples } from "./options.ts";
 
 export function defineBackupCommands(program: Command): void {
   const outputs = withExamples(program.command("outputs"), {

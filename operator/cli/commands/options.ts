@@ -32,3 +32,15 @@ export function exiting<Given extends unknown[]>(action: (...given: Given) => Pr
     process.exitCode = await action(...given);
   };
 }
+
+export function onCluster(command: Command, { orLocal = false } = {}): Command {
+  const namespace = matching(/^[a-z0-9]([-a-z0-9]*[a-z0-9])?$/, "Give a name such as data-prod.");
+  command
+    .optionsGroup("Where:")
+    .option("-n, --namespace <name>", "the namespace (default: the context's)", namespace)
+    .option("--context <name>", "the kubeconfig's context (default: its current one)")
+    .option("--kubeconfig <file>", "the kubeconfig (default: $KUBECONFIG, or ~/.kube/config)");
+  const local = new Option("--local", "the runs of leat run in this folder, with no cluster");
+  if (orLocal) command.addOption(local.conflicts(["namespace", "context", "kubeconfig"]));
+  return command;
+}

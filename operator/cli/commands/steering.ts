@@ -1,22 +1,10 @@
 // The commands that watch and steer runs, with kubectl's habits.
 import { type Command, Option } from "commander";
 import { DURATION } from "../../../crds/schema/duration.ts";
-import { dateOption, exiting, matching, outputOption, paramOption, withExamples } from "./options.ts";
+import { dateOption, exiting, matching, onCluster, outputOption, paramOption, withExamples } from "./options.ts";
 
 const orders = () => import("../steer/orders.ts");
 const RUN = "a run, or a Pipeline for its latest run";
-
-export function onCluster(command: Command, { orLocal = false } = {}): Command {
-  const namespace = matching(/^[a-z0-9]([-a-z0-9]*[a-z0-9])?$/, "Give a name such as data-prod.");
-  command
-    .optionsGroup("Where:")
-    .option("-n, --namespace <name>", "the namespace (default: the context's)", namespace)
-    .option("--context <name>", "the kubeconfig's context (default: its current one)")
-    .option("--kubeconfig <file>", "the kubeconfig (default: $KUBECONFIG, or ~/.kube/config)");
-  const local = new Option("--local", "the runs of leat run in this folder, with no cluster");
-  if (orLocal) command.addOption(local.conflicts(["namespace", "context", "kubeconfig"]));
-  return command;
-}
 
 function waitable(command: Command, what: string): Command {
   return command

@@ -4,9 +4,9 @@ import type { Action } from "../../../crds/schema/action.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Progress } from "../../../crds/schema/run-status.ts";
 import { suggest } from "../../../crds/schema/suggest.ts";
+import { awaitsApproval } from "../../console/targets.ts";
 import { whoAsks } from "../../local/runs.ts";
 import type { Given } from "../../local/world.ts";
-import { AWAITING_APPROVAL } from "../../plan/run/waits.ts";
 import type { ProgressView } from "../progress.ts";
 import { UsageError } from "../usage.ts";
 
@@ -22,7 +22,7 @@ function questionsOf({ metadata: { name: run }, status }: PipelineRun): Question
   return (status?.tasks ?? []).flatMap((task) => {
     const units: (Progress & { index?: number })[] = task.items ? (task.items.details ?? []) : [task];
     return units
-      .filter(({ phase, reason }) => phase === "Waiting" && reason === AWAITING_APPROVAL)
+      .filter(awaitsApproval)
       .map(({ index, message }) => ({ key: `${run}/${task.name}/${index}`, run, task: task.name, index, message }));
   });
 }

@@ -13,7 +13,8 @@ import { isSame } from "../../plan/schedule/timetable.ts";
 import { Clock } from "../../plan/time.ts";
 import { intervalOfDate } from "../start.ts";
 import { UsageError } from "../usage.ts";
-import { outputsOf, type RunFlags, targetOf } from "./flags.ts";
+import { targetOf } from "../values.ts";
+import { outputsOf, type RunFlags } from "./flags.ts";
 
 export function refuseIfBusy(saved: SavedRun | undefined): void {
   if (!saved?.owner) return;

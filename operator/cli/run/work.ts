@@ -13,7 +13,8 @@ import { isActive } from "../../plan/runs.ts";
 import { formatProblem, type Manifests, type Order } from "../files/manifests.ts";
 import { admittedRun, choosePipeline } from "../start.ts";
 import { UsageError } from "../usage.ts";
-import { goesOn, itemOf, outputsOf, paramsOf, type RunFlags } from "./flags.ts";
+import { paramsOf } from "../values.ts";
+import { goesOn, itemOf, outputsOf, type RunFlags } from "./flags.ts";
 import { refuseIfBusy, resumed } from "./resume.ts";
 
 interface Scene {

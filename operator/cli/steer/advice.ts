@@ -2,12 +2,13 @@
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Progress, TaskStatus } from "../../../crds/schema/run-status.ts";
 import { type RunView, remedyFor } from "../../console/run-view.ts";
+import { awaitsApproval } from "../../console/targets.ts";
 import { ABANDONED } from "../../local/world.ts";
 import { AWAITING_APPROVAL } from "../../plan/run/waits.ts";
 import { pendingActions } from "../../plan/runs.ts";
 import { qualityLines, table } from "../terminal/tables.ts";
+import type { Paint } from "../terminal/terminal.ts";
 import { commandLine, type SiteFlags } from "./site.ts";
-import type { Paint } from "./tree.ts";
 
 const SHOWN_FAILURES = 3;
 
@@ -42,7 +43,7 @@ export function adviceLines(run: PipelineRun, view: RunView, flags: SiteFlags, p
   const logged = failures.find(({ attempts }) => attempts);
   const child = failures.find(({ run }) => run)?.run;
   const isAnswered = pendingActions(run).length > 0;
-  const asking = !isAnswered && tasks.find(({ phase, reason }) => phase === "Waiting" && reason === AWAITING_APPROVAL);
+  const asking = !isAnswered && tasks.find(awaitsApproval);
   const isLeft = view.reason === ABANDONED.reason;
   const caller = run.spec.trigger?.type === "Pipeline" ? run.spec.trigger.name : undefined;
   const rerun =

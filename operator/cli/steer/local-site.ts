@@ -1,3 +1,4 @@
+// The site of `--local`, with the user's files if any were named.
 import { statSync } from "node:fs";
 import { Drivers } from "../../console/local/drivers.ts";
 import { LocalSite } from "../../console/local/local-site.ts";

@@ -6,15 +6,14 @@ import { attemptAt, unitAt } from "../../console/attempts.ts";
 import { versionsOf } from "../../console/follow.ts";
 import { viewOf } from "../../console/run-view.ts";
 import type { LogAddress, LogOptions, Site } from "../../console/site.ts";
+import { checkTarget } from "../../console/targets.ts";
 import { RUNS } from "../../kube/client/kinds.ts";
-import { select } from "../../plan/actions/selection.ts";
 import { hasEnded } from "../../plan/phases.ts";
-import { PlanError } from "../../plan/problem.ts";
 import { itemsOf } from "../../plan/run/item-table.ts";
 import { isActive, taskOf } from "../../plan/runs.ts";
-import { targetOf } from "../run/flags.ts";
 import { print, styled } from "../terminal/terminal.ts";
 import { countOf, EXIT, UsageError } from "../usage.ts";
+import { targetOf } from "../values.ts";
 import { findRun, openSite, type SiteFlags } from "./site.ts";
 
 interface Flags extends SiteFlags {
@@ -51,13 +50,9 @@ function addressesIn(run: PipelineRun, target: Target | undefined, flags: Flags)
   });
 }
 
-function checkTarget(run: PipelineRun, { task, items }: Target): void {
-  const tasks = new Map(run.status?.tasks?.map((one) => [one.name, one]));
-  try {
-    if (tasks.size > 0) select({ task, items: tasks.get(task)?.items ? items : undefined }, tasks);
-  } catch (error) {
-    throw error instanceof PlanError ? new UsageError(`${run.metadata.name}: ${error.message}`) : error;
-  }
+/** A run that has not started may still get the task, and a task its items. */
+function checkAsFarAsKnown(run: PipelineRun, { task, items }: Target): void {
+  if (run.status?.tasks?.length) checkTarget(run, { task, items: taskOf(run, task)?.items && items });
 }
 
 function whyNone(run: PipelineRun, target: Target | undefined): string {
@@ -102,7 +97,7 @@ export async function logs(name: string, written: string | undefined, flags: Fla
   const options = { follow: flags.follow, tail: tailOf(flags), signal: stop.signal };
   const site = await openSite(flags);
   let last = await findRun(site, name);
-  if (target) checkTarget(last, target);
+  if (target) checkAsFarAsKnown(last, target);
   const isNew = onceEach();
   const copies: Promise<void>[] = [];
   for await (const run of flags.follow ? versionsOf(site, RUNS, last, stop.signal) : [last]) {

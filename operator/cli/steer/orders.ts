@@ -1,19 +1,19 @@
 // The commands that ask something of a cluster: trigger, clear, cancel, approve, pause, resume and backfill.
-import type { Action } from "../../../crds/schema/action.ts";
+import type { Action, Target } from "../../../crds/schema/action.ts";
 import type { Backfill } from "../../../crds/schema/backfill.ts";
 import type { JsonObject } from "../../../crds/schema/fields.ts";
 import type { Pipeline } from "../../../crds/schema/pipeline.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import * as orders from "../../console/orders.ts";
 import type { Site } from "../../console/site.ts";
+import { awaitsApproval } from "../../console/targets.ts";
 import { BACKFILLS, PIPELINES, RUNS } from "../../kube/client/kinds.ts";
 import { hasEnded } from "../../plan/phases.ts";
-import { AWAITING_APPROVAL } from "../../plan/run/waits.ts";
 import { isActive, laneOf } from "../../plan/runs.ts";
-import { jsonOrText, paramsOf, targetOf } from "../run/flags.ts";
 import { printAs } from "../terminal/output.ts";
 import { print } from "../terminal/terminal.ts";
 import { countOf, EXIT, UsageError } from "../usage.ts";
+import { jsonOrText, paramsOf, targetOf } from "../values.ts";
 import { linesOf, showUntilEnded, type WaitFlags } from "./show.ts";
 import { find, findRun, openSite, runOf, type SiteFlags, type Subject } from "./site.ts";
 
@@ -60,7 +60,7 @@ interface ClearFlags extends Flags {
   outputs?: string;
 }
 
-function markings(targets: ReturnType<typeof targetOf>[], flags: ClearFlags): Action[] {
+function markings(targets: Target[], flags: ClearFlags): Action[] {
   if (targets.length === 0) throw new UsageError("--mark-succeeded needs the tasks to mark; name them");
   const outputs = flags.outputs === undefined ? undefined : jsonOrText(flags.outputs);
   if (outputs !== undefined && outputs?.constructor !== Object)
@@ -68,7 +68,7 @@ function markings(targets: ReturnType<typeof targetOf>[], flags: ClearFlags): Ac
   return targets.map((target) => ({ markSucceeded: { ...target, outputs: outputs as JsonObject | undefined } }));
 }
 
-function clearings(targets: ReturnType<typeof targetOf>[], { downstream, latest, outputs }: ClearFlags): Action[] {
+function clearings(targets: Target[], { downstream, latest, outputs }: ClearFlags): Action[] {
   if (outputs !== undefined) throw new UsageError("--outputs needs --mark-succeeded");
   const how = { downstream: downstream && undefined, latest };
   if (targets.length === 0) return [{ clear: { failed: true, ...how } }];
@@ -93,8 +93,7 @@ export async function clear(name: string, tasks: string[], flags: ClearFlags): P
 }
 
 function onlyApproval({ metadata, status }: PipelineRun): string {
-  const waiting = status?.tasks?.filter(({ phase, reason }) => phase === "Waiting" && reason === AWAITING_APPROVAL);
-  const names = waiting?.map(({ name }) => name) ?? [];
+  const names = status?.tasks?.filter(awaitsApproval).map(({ name }) => name) ?? [];
   if (names.length > 1) throw new UsageError(`${names.join(" and ")} await approval; name one`);
   if (!names[0]) throw new UsageError(`no task of ${metadata.name} awaits approval: ${status?.message}`);
   return names[0];

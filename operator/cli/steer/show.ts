@@ -14,11 +14,11 @@ import { pendingActions } from "../../plan/runs.ts";
 import { timerFor } from "../../plan/time.ts";
 import { printAs } from "../terminal/output.ts";
 import { Screen } from "../terminal/screen.ts";
-import { isTerminal, LOOKS, print, styled } from "../terminal/terminal.ts";
+import { isTerminal, LOOKS, type Paint, painter, print } from "../terminal/terminal.ts";
 import { EXIT } from "../usage.ts";
 import { adviceLines, stepLines } from "./advice.ts";
 import { commandLine, type SiteFlags } from "./site.ts";
-import { headLines, type Paint, took, treeLines } from "./tree.ts";
+import { headLines, took, treeLines } from "./tree.ts";
 
 type Work = PipelineRun | Backfill;
 
@@ -26,11 +26,6 @@ export interface WaitFlags extends SiteFlags {
   timeout?: string;
   watch?: boolean;
 }
-
-export const painter =
-  (stream: NodeJS.WriteStream): Paint =>
-  (style, text) =>
-    styled(stream, style, text);
 
 function backfillLines({ metadata, spec, status = {} }: Backfill, flags: SiteFlags, paint: Paint): string[] {
   const { phase = "Pending", progress, message = "", preview = [], active = [], failures = [] } = status;

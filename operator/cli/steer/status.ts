@@ -9,9 +9,9 @@ import { canonicalJson } from "../../plan/canonical.ts";
 import { printAs } from "../terminal/output.ts";
 import { Screen } from "../terminal/screen.ts";
 import { clipped, table } from "../terminal/tables.ts";
-import { isTerminal, LOOKS, print } from "../terminal/terminal.ts";
+import { isTerminal, LOOKS, painter, print } from "../terminal/terminal.ts";
 import { EXIT, UsageError } from "../usage.ts";
-import { linesOf, painter, showUntilEnded } from "./show.ts";
+import { linesOf, showUntilEnded } from "./show.ts";
 import { commandLine, find, latestRun, openSite, type SiteFlags, type Subject } from "./site.ts";
 import { ago, until } from "./tree.ts";
 

@@ -3,7 +3,7 @@ import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Item } from "../../../crds/schema/run-status.ts";
 import { topBoxes } from "../../console/layout.ts";
 import type { Box } from "../../console/outline.ts";
-import { figure } from "../../console/quality.ts";
+import { figure, rowsText } from "../../console/rows.ts";
 import { type RunView, type UnitView, unitView } from "../../console/run-view.ts";
 import { asText } from "../../plan/canonical.ts";
 import { hasEnded } from "../../plan/phases.ts";
@@ -11,9 +11,7 @@ import { itemsOf } from "../../plan/run/item-table.ts";
 import { taskOf } from "../../plan/runs.ts";
 import { formatDuration } from "../../plan/time.ts";
 import { table, widthOf } from "../terminal/tables.ts";
-import { LOOKS, type Style } from "../terminal/terminal.ts";
-
-export type Paint = (style: Style, text: string) => string;
+import { LOOKS, type Paint } from "../terminal/terminal.ts";
 
 const SHOWN_ITEMS = 10;
 
@@ -37,12 +35,7 @@ function cellsOf(unit: UnitView, paint: Paint): string[] {
     tries > 1 && `${tries} attempts`,
     nextAt && !hasEnded(phase) && `next in ${until(nextAt)}`,
   ];
-  return [
-    paint(LOOKS[phase][1], phase),
-    took(unit),
-    rows ? `${figure(rows.read)} → ${figure(rows.written)}` : "",
-    notes.filter(Boolean).join("; "),
-  ];
+  return [paint(LOOKS[phase][1], phase), took(unit), rowsText(rows), notes.filter(Boolean).join("; ")];
 }
 
 const labelled = (name: string, { phase }: Pick<UnitView, "phase">, paint: Paint): string =>

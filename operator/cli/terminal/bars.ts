@@ -1,6 +1,6 @@
 // Progress bars that stay at the foot of a terminal while lines scroll above them.
 import type { LiveProgress } from "../../../runner/contract.ts";
-import { withoutControls } from "./terminal.ts";
+import { erasing, withoutControls } from "./terminal.ts";
 
 const BAR_WIDTH = 20;
 const MAX_BARS = 8;
@@ -22,8 +22,7 @@ export class Bars {
   }
 
   writeAbove(text: string): void {
-    // The terminal may have echoed something, such as ^C, so the cursor need not be at the start of its line.
-    const erase = this.#drawn > 0 ? `\r\x1b[${this.#drawn}A\x1b[J` : "";
+    const erase = erasing(this.#drawn);
     const lines = [...this.#bars].slice(0, MAX_BARS).map(([label, { text, fraction }]) => {
       const bar =
         fraction === undefined

@@ -1,6 +1,6 @@
 // A picture that is drawn again in place on a terminal.
 import { clipped } from "./tables.ts";
-import { printable } from "./terminal.ts";
+import { erasing, printable } from "./terminal.ts";
 
 const [NO_WRAP, WRAP] = ["\x1b[?7l", "\x1b[?7h"];
 
@@ -31,7 +31,7 @@ export class Screen {
     // A line that wrapped or scrolled away could not be erased by counting lines.
     const fitting = all.length < rows ? all : [...all.slice(0, rows - 2), `… ${all.length - rows + 2} more lines`];
     const lines = fitting.map((line) => `${clipped(line, this.#stream.columns)}\n`);
-    const erase = this.#drawn > 0 ? `\r\x1b[${this.#drawn}A\x1b[J` : "";
+    const erase = erasing(this.#drawn);
     this.#drawn = lines.length;
     this.#stream.write(`${erase}${NO_WRAP}${lines.join("")}${WRAP}`);
   }

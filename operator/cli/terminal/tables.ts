@@ -1,3 +1,4 @@
+// Text in columns, whose colours take no room.
 import { stripVTControlCharacters } from "node:util";
 import type { Json } from "../../../crds/schema/fields.ts";
 import { qualityTable } from "../../console/quality.ts";

@@ -24,6 +24,16 @@ const hasColour = (stream: NodeJS.WriteStream): boolean => stream.isTTY && strea
 export const styled = (stream: NodeJS.WriteStream, style: Style, text: string): string =>
   hasColour(stream) ? styleText(style, text, { validateStream: false }) : text;
 
+export type Paint = (style: Style, text: string) => string;
+
+export const painter =
+  (stream: NodeJS.WriteStream): Paint =>
+  (style, text) =>
+    styled(stream, style, text);
+
+/** Takes back the last lines. The terminal may have echoed something, such as ^C, so it goes to the line's start first. */
+export const erasing = (lines: number): string => (lines > 0 ? `\r\x1b[${lines}A\x1b[J` : "");
+
 /** A colour, or a character that would move the cursor, set a title, reach the clipboard or turn the text round. */
 const CONTROL = /([^\P{Cc}\n\t]\[[\d;]*m)|[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu;
 

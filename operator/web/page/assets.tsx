@@ -1,9 +1,10 @@
 // Assets, their events, and the lineage between them.
 import type { Box } from "../../console/outline.ts";
+import { figure } from "../../console/rows.ts";
 import type { AssetRow, AssetsView } from "../views/assets.ts";
 import { useView } from "./api.ts";
 import { Graph, type Look } from "./parts/graph.tsx";
-import { Empty, figure, Loaded, Pager, Search, Table, useTitle } from "./parts/parts.tsx";
+import { Empty, Loaded, Pager, Search, Table, useTitle } from "./parts/parts.tsx";
 import { When } from "./parts/time.tsx";
 import { type Choices, linkTo, pipelineLink, runLink } from "./route.ts";
 

@@ -1,9 +1,10 @@
 // Every Pipeline, failures first.
 import { useEffect } from "preact/hooks";
 import type { PipelineRow } from "../../console/pipeline-view.ts";
+import { figure } from "../../console/rows.ts";
 import { formatDuration } from "../../plan/time.ts";
 import { useView } from "./api.ts";
-import { Badge, Empty, figure, Loaded, moveByArrow, Pager, Search, Table, Tabs, useTitle } from "./parts/parts.tsx";
+import { Badge, Empty, Loaded, moveByArrow, Pager, Search, Table, Tabs, useTitle } from "./parts/parts.tsx";
 import { lengthOf, When } from "./parts/time.tsx";
 import { type Choices, here, pipelineLink, runLink } from "./route.ts";
 

@@ -1,3 +1,4 @@
+// The list of Pipelines, searched and filtered.
 import { failuresFirst, type PipelineRow, rowOf } from "../../console/pipeline-view.ts";
 import { PIPELINES } from "../../kube/client/kinds.ts";
 import type { Read } from "../live.ts";

@@ -49,8 +49,7 @@ export function limitsView(query: Query, read: Read): LimitsView {
     failures: status?.failures?.length ?? 0,
     threshold: spec.breaker?.failures,
   }));
-  const isWell = ({ state = "Closed" }: ConnectionStatus | LimitsView["connections"][number]): number =>
-    Number(state === "Closed");
+  const isWell = ({ state = "Closed" }: Pick<ConnectionStatus, "state">): number => Number(state === "Closed");
   return {
     pools: byName(pools),
     connections: byName(connections).sort((a, b) => isWell(a) - isWell(b)),

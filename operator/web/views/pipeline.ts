@@ -1,3 +1,4 @@
+// A Pipeline, with its runs and Backfills.
 import { stringify } from "yaml";
 import type { Backfill } from "../../../crds/schema/backfill.ts";
 import type { Param } from "../../../crds/schema/param.ts";
@@ -8,7 +9,7 @@ import type { TaskPhase } from "../../../crds/schema/run-status.ts";
 import { compileWith } from "../../console/orders.ts";
 import { type Outline, outlineOf } from "../../console/outline.ts";
 import { type PipelineRow, rowOf } from "../../console/pipeline-view.ts";
-import { type Rows, rowsOf } from "../../console/quality.ts";
+import { type Rows, rowsOf } from "../../console/rows.ts";
 import { type RunSummary, summaryOf, type TaskView, viewOf } from "../../console/run-view.ts";
 import { BACKFILLS, PIPELINES, RUNS } from "../../kube/client/kinds.ts";
 import type { Compiled } from "../../plan/definition/compile.ts";

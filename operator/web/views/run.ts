@@ -1,3 +1,4 @@
+// A run, with the task or item that is looked at.
 import { stringify } from "yaml";
 import type { Json } from "../../../crds/schema/fields.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";

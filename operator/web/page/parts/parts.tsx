@@ -1,7 +1,7 @@
 // The small pieces that every view uses.
 import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import type { Rows } from "../../../console/quality.ts";
+import { figure } from "../../../console/rows.ts";
 import type { Paged } from "../../views/paging.ts";
 import type { Live } from "../api.ts";
 import { currentRoute, here } from "../route.ts";
@@ -40,9 +40,6 @@ export function Badge({ phase, text }: { phase?: string; text?: string }) {
     </span>
   );
 }
-
-export const figure = (count: number): string => count.toLocaleString("en-US");
-export const rowsText = (rows?: Rows): string => (rows ? `${figure(rows.read)} → ${figure(rows.written)}` : "");
 
 /** A sentence of Leat's own, in which backticks mark code. */
 export function Prose({ text }: { text: string }) {

@@ -1,9 +1,10 @@
 // A run's tasks as a graph, and as a tree.
 import type { Box, Outline } from "../../../console/outline.ts";
+import { figure, rowsText } from "../../../console/rows.ts";
 import type { TaskView } from "../../../console/run-view.ts";
 import { phaseOf, rowsOf, tasksIn, useFolded } from "./folding.ts";
 import { Graph, type Look } from "./graph.tsx";
-import { Badge, figure, rowsText, Table, useFirst } from "./parts.tsx";
+import { Badge, Table, useFirst } from "./parts.tsx";
 import { Took } from "./time.tsx";
 
 export interface TasksProps {

@@ -1,8 +1,9 @@
 // Duration and rows from run to run, of whole runs or of one task.
-import type { Rows } from "../../../console/quality.ts";
+import type { Rows } from "../../../console/rows.ts";
+import { figure } from "../../../console/rows.ts";
 import { formatDuration } from "../../../plan/time.ts";
 import type { GridRun } from "../../views/pipeline.ts";
-import { Empty, figure, moveByArrow } from "../parts/parts.tsx";
+import { Empty, moveByArrow } from "../parts/parts.tsx";
 import { lengthOf } from "../parts/time.tsx";
 import { here, runLink } from "../route.ts";
 import { cellOf, momentOf } from "./grid.tsx";

@@ -1,8 +1,8 @@
 // An attempt's log, followed while it grows.
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { figure } from "../../../console/rows.ts";
 import type { LogPart } from "../../../console/site.ts";
 import { framesAt, useIsVisible } from "../api.ts";
-import { figure } from "../parts/parts.tsx";
 import { type Choices, queryOf } from "../route.ts";
 
 const KEPT_LINES = 5000;

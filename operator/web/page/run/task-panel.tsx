@@ -1,22 +1,10 @@
 // One task or item of a run: why it stands as it does, its log, attempts, rows and outputs.
 import { useEffect, useRef, useState } from "preact/hooks";
+import { figure, rowsText } from "../../../console/rows.ts";
 import type { Detail, RunPage, WholeDetail } from "../../views/run.ts";
 import { request } from "../api.ts";
 import { Clear, Decide, Mark } from "../forms/orders.tsx";
-import {
-  Badge,
-  Empty,
-  Facts,
-  figure,
-  moveByArrow,
-  Notice,
-  Pager,
-  Prose,
-  phaseName,
-  rowsText,
-  Table,
-  Tabs,
-} from "../parts/parts.tsx";
+import { Badge, Empty, Facts, moveByArrow, Notice, Pager, Prose, phaseName, Table, Tabs } from "../parts/parts.tsx";
 import { Took, When } from "../parts/time.tsx";
 import { type Choices, currentRoute, here, queryOf, runLink } from "../route.ts";
 import { Log } from "./log.tsx";
