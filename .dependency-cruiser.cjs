@@ -34,7 +34,11 @@ module.exports = {
       name: "no-cycles",
       severity: "error",
       from: {},
-      to: { circular: true, viaOnly: { dependencyTypesNot: ["type-only"] } },
+      // The list of connectors loads each on demand, and a warehouse asks it for the bucket that it loads through.
+      to: {
+        circular: true,
+        viaOnly: { dependencyTypesNot: ["type-only"], pathNot: "^runner/connectors/connectors\\.ts$" },
+      },
     },
   ],
   options: {

@@ -1,3 +1,4 @@
+// What talking to any outside system has in common.
 import { TaskError } from "../context.ts";
 
 const FAULTS: Partial<Record<string, string>> = {
@@ -10,6 +11,13 @@ const FAULTS: Partial<Record<string, string>> = {
 };
 
 export const UNREACHABLE = "Unreachable";
+
+/** Without the brackets of an IPv6 address, as a socket takes it. */
+export const hostOf = ({ hostname }: URL): string => hostname.replace(/^\[(.*)\]$/, "$1");
+
+/** Whether the failure says that the system is down or busy, so that asking again may help. */
+export const mayPass = (error: unknown): error is TaskError =>
+  error instanceof TaskError && (error.errorClass === "Transient" || error.errorClass === "RateLimited");
 
 /** Why a system could not be talked to. The cause's own text is left out, since it names the host of a secret URL. */
 export function networkError(label: string, cause: unknown): TaskError {

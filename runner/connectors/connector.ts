@@ -1,4 +1,5 @@
 // What a system offers. Each is one folder here, with the parts that make sense for it.
+// The folders `tables/`, `warehouses/` and `objects/` are no systems: they hold what those of one family share.
 import type { ConnectionType } from "../../crds/schema/connections/types.ts";
 import type { OpenConnection } from "../connections/connection.ts";
 import type { TaskContext } from "../context.ts";

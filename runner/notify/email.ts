@@ -3,7 +3,7 @@ import { createTransport } from "nodemailer";
 import addressparser from "nodemailer/lib/addressparser";
 import { encodeWord } from "nodemailer/lib/mime-funcs";
 import { invalidConnection, type OpenConnection } from "../connections/connection.ts";
-import { networkError } from "../connections/network.ts";
+import { hostOf, networkError } from "../connections/network.ts";
 import { TaskError } from "../context.ts";
 import { clip, facts, headline, type Notice } from "./notice.ts";
 
@@ -45,7 +45,7 @@ function transportOf({ name, url, login, secrets, spec }: OpenConnection) {
     throw invalidConnection(name, "uses TLS from the start; remove smtp.startTls");
   const startTls = !secure && spec.smtp?.startTls !== false;
   return createTransport({
-    host: url.hostname.replace(/^\[(.*)\]$/, "$1"),
+    host: hostOf(url),
     port: Number(url.port) || (secure ? 465 : 587),
     secure,
     requireTLS: startTls,

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { pauseAfter, type Result, type RunnerWork } from "../../crds/schema/assignment.ts";
+import { mayPass } from "../connections/network.ts";
 import { type TaskContext, TaskError } from "../context.ts";
 
 type SensorWork = RunnerWork & { kind: "sensor" };
@@ -35,8 +36,7 @@ async function check({ probe }: SensorWork, context: TaskContext): Promise<Parti
     return await checkOne(name, probe as Probes, context, probe.connection);
   } catch (error) {
     // A system that is down or busy is one of the things that a sensor waits out.
-    const passes = error instanceof TaskError && ["Transient", "RateLimited"].includes(error.errorClass ?? "");
-    if (!passes) throw error;
+    if (!mayPass(error)) throw error;
     return { outcome: "NotYet", message: error.message, retryAfterSeconds: error.retryAfterSeconds };
   }
 }

@@ -77,8 +77,11 @@ async function open(connection: OpenConnection<"bigquery">, task: TaskContext, r
         {},
       );
       staged.push(table);
-      if (spec.bigquery?.staging)
-        await throughBucket(connection, files, task, (folder) => jobs.load(table, { pattern: `${folder}*` }));
+      const staging = spec.bigquery?.staging;
+      if (staging)
+        await throughBucket(connection, { staging, type: "gcs" }, files, task, (folder) =>
+          jobs.load(table, { pattern: `${folder}*` }),
+        );
       else for (const file of files) await jobs.load(table, { file });
       return nameOf(path, bigquery);
     },

@@ -4,12 +4,11 @@ import { addAbortListener } from "node:events";
 import { createReadStream } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { BigQuery, type JobLoadMetadata } from "@google-cloud/bigquery";
-import { JWT } from "google-auth-library";
 import type { OpenConnection } from "../../connections/connection.ts";
 import { TaskError } from "../../context.ts";
 import type { Column } from "../../etl/engine/rows.ts";
-import { keyOf } from "../gcs/api.ts";
-import { dropped } from "../tables/server.ts";
+import { signerOf } from "../gcs/signer.ts";
+import { dropped } from "../tables/failures.ts";
 import type { Take } from "../warehouses/warehouse.ts";
 import { explained, type Fault } from "./errors.ts";
 import { cellOf, columnOf, type Field, type Row } from "./types.ts";
@@ -54,14 +53,13 @@ const UPLOAD_MS = 1_800_000;
 const AFTER_STOP_MS = 8000;
 const PAGE_ROWS = 20_000;
 
-function clientOf({ name, url, spec, secrets: { serviceAccountKey } }: Connection): BigQuery {
-  // It signs its own tokens, and so needs no token service.
-  const signer = serviceAccountKey ? new JWT({ ...keyOf(name, serviceAccountKey), scopes: [SCOPE] }) : undefined;
+function clientOf(connection: Connection): BigQuery {
+  const { url, spec } = connection;
   return new BigQuery({
     projectId: url.hostname,
     apiEndpoint: spec.bigquery?.endpoint,
     location: spec.bigquery?.location,
-    authClient: signer && Object.assign(signer, { useJWTAccessWithScope: true }),
+    authClient: signerOf(connection, SCOPE),
     autoRetry: false,
   });
 }

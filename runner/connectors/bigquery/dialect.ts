@@ -1,5 +1,5 @@
 import { TaskError } from "../../context.ts";
-import { opaqueBy } from "../warehouses/syntax.ts";
+import { opaqueBy } from "../tables/script.ts";
 import { widened } from "../warehouses/types.ts";
 import type { WarehouseDialect } from "../warehouses/warehouse.ts";
 import { type Field, heldBy } from "./types.ts";

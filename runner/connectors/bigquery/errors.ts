@@ -1,9 +1,8 @@
 import type { OpenConnection } from "../../connections/connection.ts";
 import { networkError } from "../../connections/network.ts";
 import { TaskError } from "../../context.ts";
-import { MissingTable } from "../../sql/session.ts";
 import { noCredentials } from "../objects/requests.ts";
-import { busy, denied, dropped } from "../tables/server.ts";
+import { busy, denied, dropped, loginRefused, missingTable } from "../tables/failures.ts";
 
 /** An error of the client's, or a job's `errorResult`. */
 export interface Fault {
@@ -20,12 +19,12 @@ export function explained(fault: Fault, connection: OpenConnection, reason: stri
   const { reason: word = "", message = "" } = fault.errors?.[0] ?? fault;
   const said = connection.hide(message).replace(/\.$/, "").slice(0, 600);
   if (!word && typeof code !== "number") return beforeAnswer(fault, connection);
-  if (code === 401) return denied(`${connection.label} refused the login (${said})`, "check the credentials");
+  if (code === 401) return loginRefused(connection, said);
   if (code === 429 || /^(rateLimit|jobRateLimit|quota)Exceeded$/.test(word))
     return new TaskError("RateLimited", `${said}; give the task a retry`, { errorClass: "RateLimited" });
   if (code === 403 || word === "accessDenied") return denied(said, "grant that to the Connection's identity");
   if (Number(code) >= 500 || /(backend|internal)Error$/i.test(word) || isCollision(said)) return busy(said);
-  if (word === "notFound") return new MissingTable(reason === "InvalidSource" ? "SourceNotFound" : reason, said);
+  if (word === "notFound") return missingTable(said, reason);
   return new TaskError(reason, said);
 }
 

@@ -3,10 +3,11 @@
 import { type IncomingMessage, request as plainRequest } from "node:http";
 import { request as secureRequest } from "node:https";
 import { text } from "node:stream/consumers";
-import { GoogleAuth, JWT } from "google-auth-library";
+import { GoogleAuth } from "google-auth-library";
 import { invalidConnection, type OpenConnection } from "../../connections/connection.ts";
 import type { Refusal } from "../objects/driver.ts";
 import { noCredentials } from "../objects/requests.ts";
+import { signerOf } from "./signer.ts";
 
 type Connection = OpenConnection<"gcs">;
 
@@ -34,29 +35,14 @@ export class Refused extends Error {
   }
 }
 
-export function keyOf(name: string, json: string): { email: string; key: string; keyId?: string } {
-  try {
-    const { client_email: email, private_key: key, private_key_id: keyId } = JSON.parse(json);
-    if (typeof email === "string" && typeof key === "string") return { email, key, keyId };
-  } catch {
-    // The parser's message would quote the key.
-  }
-  throw invalidConnection(name, "has a serviceAccountKey that is none; give the JSON file that Google made");
-}
-
 function authorizerOf(connection: Connection): () => Promise<Record<string, string>> {
   const { name, spec, secrets } = connection;
   if (spec.gcs?.anonymous) {
     if (secrets.serviceAccountKey) throw invalidConnection(name, "has a key and is anonymous; remove one");
     return async () => ({});
   }
-  const source = secrets.serviceAccountKey
-    ? // It signs its own tokens, and so needs no token service.
-      Object.assign(new JWT({ ...keyOf(name, secrets.serviceAccountKey), scopes: [SCOPE] }), {
-        useJWTAccessWithScope: true,
-      })
-    : // Without a project, the library would run gcloud and ask further services for one. No request here needs it.
-      new GoogleAuth({ scopes: [SCOPE], projectId: "-" });
+  // Without a project, the library would run gcloud and ask further services for one. No request here needs it.
+  const source = signerOf(connection, SCOPE) ?? new GoogleAuth({ scopes: [SCOPE], projectId: "-" });
   const remedy = "give it a serviceAccountKey, or give the task a serviceAccountName that has an identity";
   return () =>
     source.getRequestHeaders().then(

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Endpoint } from "../../connections/http.ts";
-import { type TaskContext, TaskError } from "../../context.ts";
+import { mayPass } from "../../connections/network.ts";
+import type { TaskContext } from "../../context.ts";
 
 const RETRIES = 3;
 const LONGEST_PAUSE_SECONDS = 60;
@@ -17,8 +18,7 @@ export async function persistently<T>(
     try {
       return await work();
     } catch (error) {
-      const mayPass = error instanceof TaskError && ["Transient", "RateLimited"].includes(error.errorClass ?? "");
-      if (!mayPass || failures >= retries) throw error;
+      if (!mayPass(error) || failures >= retries) throw error;
       const seconds = error.retryAfterSeconds ?? Math.min(2 ** failures, LONGEST_PAUSE_SECONDS);
       if (seconds > LONGEST_WAIT_SECONDS) throw error;
       log(`${error.message}; trying again in ${seconds}s`);

@@ -1,7 +1,7 @@
 // The client library's options for a Connection, and its errors as failures.
 import type * as Library from "@platformatic/kafka";
 import { invalidConnection, type OpenConnection } from "../../connections/connection.ts";
-import { networkError } from "../../connections/network.ts";
+import { hostOf, networkError } from "../../connections/network.ts";
 import { TaskError } from "../../context.ts";
 
 export type Kafka = typeof Library;
@@ -36,9 +36,9 @@ export function optionsOf(connection: KafkaConnection, awaitsTopic = false): Lib
   const addresses = [url, ...brokers.map((broker) => new URL(`kafka://${broker}`))];
   return {
     clientId: "leat",
-    bootstrapBrokers: addresses.map(({ hostname, port }) => ({
-      host: hostname.replaceAll(/[[\]]/g, ""),
-      port: Number(port || 9092),
+    bootstrapBrokers: addresses.map((address) => ({
+      host: hostOf(address),
+      port: Number(address.port || 9092),
     })),
     ...(isSecure && { tls: { ca } }),
     ...(login && { sasl: { mechanism: mechanism ?? "PLAIN", username: login.user, password: login.password } }),

@@ -1,9 +1,10 @@
 // The SQL of a session with ANSI_QUOTES and NO_BACKSLASH_ESCAPES, which is how templates were found in it.
 import type { ReadDialect } from "../tables/dialect.ts";
-import type { Syntax } from "../tables/script.ts";
+import { opaqueBy, type Syntax } from "../tables/script.ts";
 
 const QUOTED = /'[^']*'?|"[^"]*"?|`[^`]*`?/y;
 const COMMENT = /(?:#|--(?=\s|$))[^\n]*|\/\*.*?(?:\*\/|$)/sy;
+const quotedOrComment = opaqueBy(COMMENT, QUOTED);
 const HAS_BODY =
   /^(BEGIN NOT ATOMIC|CREATE (OR REPLACE )?(DEFINER = (\S+ ){1,4})?(PROCEDURE|FUNCTION|TRIGGER|EVENT) .*\bBEGIN)\b/;
 
@@ -15,16 +16,9 @@ export const mysql: ReadDialect & Syntax = {
   // CRC32 alone would send keys with a pattern, such as even numbers, to few parts.
   bucket: (value, count) => `CONV(LEFT(MD5(${value}), 8), 16, 10) % ${count}`,
   opaque(sql, start) {
-    for (const pattern of [COMMENT, QUOTED]) {
-      pattern.lastIndex = start;
-      // The server runs what stands in /*! */.
-      if (pattern.test(sql))
-        return {
-          end: pattern.lastIndex,
-          isComment: pattern === COMMENT && !/^\/\*M?!/.test(sql.slice(start, start + 4)),
-        };
-    }
-    return undefined;
+    const found = quotedOrComment(sql, start);
+    // The server runs what stands in /*! */.
+    return found && /^\/\*M?!/.test(sql.slice(start, start + 4)) ? { ...found, isComment: false } : found;
   },
   hasBody: (words) => HAS_BODY.test(words),
   inNothing: (isNegated) => `${isNegated ? "NOT " : ""}IN (SELECT NULL FROM DUAL WHERE FALSE`,

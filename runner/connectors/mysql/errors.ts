@@ -1,8 +1,7 @@
 import { invalidConnection, type OpenConnection } from "../../connections/connection.ts";
 import { networkError } from "../../connections/network.ts";
 import { TaskError } from "../../context.ts";
-import { MissingTable } from "../../sql/session.ts";
-import { busy, denied, dropped, lacksTls, violated } from "../tables/server.ts";
+import { busy, denied, dropped, lacksTls, loginRefused, missingTable, violated } from "../tables/failures.ts";
 
 interface ClientError extends Error {
   code?: string;
@@ -35,13 +34,13 @@ export function explained(error: unknown, connection: OpenConnection, reason: st
   }
   const said = connection.hide(sqlMessage).slice(0, 600);
   const is = (kind: keyof typeof NUMBERS): boolean => NUMBERS[kind].includes(errno);
-  if (is("login")) return denied(`${connection.label} refused the login (${said})`, "check the credentials");
+  if (is("login")) return loginRefused(connection, said);
   if (is("privilege")) return denied(said, "grant that to the Connection's user");
   if (errno === 1046) return invalidConnection(connection.name, "names no database; end its URL with one, as in /shop");
   if (is("gone")) return dropped(connection, said);
   if (is("busy")) return busy(said);
   if (is("constraint") || (sqlState === "23000" && errno !== 1052)) return violated(said);
-  if (sqlState === "42S02") return new MissingTable(reason === "InvalidSource" ? "SourceNotFound" : reason, said);
+  if (sqlState === "42S02") return missingTable(said, reason);
   if (reason === "InvalidSink" && (is("misfit") || sqlState.startsWith("22")))
     return new TaskError("SchemaDrift", `${said}; mend the rows, or the column's type`);
   return new TaskError(reason, said);

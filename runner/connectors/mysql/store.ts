@@ -1,7 +1,7 @@
 import { invalidConnection, type OpenConnection } from "../../connections/connection.ts";
 import type { SinkContext } from "../../etl/sinks/sink.ts";
 import { partsOfName } from "../tables/dialect.ts";
-import { busy } from "../tables/server.ts";
+import { busy } from "../tables/failures.ts";
 import type { TableStore } from "../tables/table.ts";
 import { Mysql } from "./client.ts";
 import { digestOf, MysqlTable, type Transaction } from "./table.ts";

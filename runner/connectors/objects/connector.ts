@@ -19,7 +19,7 @@ function labelOf(spec: { connection?: string; path?: string }, reason: string, {
 /** All that an object store's connector does follows from its driver. Only a task with rows loads DuckDB. */
 export function objectConnector<Type extends ConnectionType>(
   driverOf: (connection: OpenConnection<Type>) => Promise<Driver>,
-): Connector<Type> & Required<Pick<Connector<Type>, "store">> {
+): Connector<Type> {
   const store = async (connection: OpenConnection<Type>, { signal }: Pick<TaskContext, "signal">) =>
     new ObjectStore(await driverOf(connection), connection, signal);
   return {

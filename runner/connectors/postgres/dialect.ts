@@ -1,8 +1,8 @@
 import type { ReadDialect } from "../tables/dialect.ts";
-import type { Syntax } from "../tables/script.ts";
+import { opaqueBy, type Syntax } from "../tables/script.ts";
 
 const QUOTED = /e'(?:[^'\\]|\\.|'')*'?|'[^']*'?|"[^"]*"?|(\$(?:[\p{L}_][\p{L}\d_]*)?\$).*?(?:\1|$)/isuy;
-const LINE_COMMENT = /--[^\r\n]*/y;
+const quotedOrLineComment = opaqueBy(/--[^\r\n]*/y, QUOTED);
 
 function endOfBlockComment(sql: string, start: number): number {
   let depth = 0;
@@ -19,14 +19,10 @@ export const postgres: ReadDialect & Syntax = {
   text: (value) => `E'${value.replaceAll(/['"\\$*\r\n\0]/g, (mark) => `\\x${Buffer.from(mark).toString("hex")}`)}'`,
   time: (value, { type }) => (type.endsWith("ZONE") ? `TIMESTAMPTZ '${value}+00'` : `TIMESTAMP '${value}'`),
   bucket: (value, count) => `(hashtext(CAST(${value} AS text) COLLATE "C") & 2147483647) % ${count}`,
-  opaque(sql, start) {
-    if (sql.startsWith("/*", start)) return { end: endOfBlockComment(sql, start), isComment: true };
-    for (const pattern of [LINE_COMMENT, QUOTED]) {
-      pattern.lastIndex = start;
-      if (pattern.test(sql)) return { end: pattern.lastIndex, isComment: pattern === LINE_COMMENT };
-    }
-    return undefined;
-  },
+  opaque: (sql, start) =>
+    sql.startsWith("/*", start)
+      ? { end: endOfBlockComment(sql, start), isComment: true }
+      : quotedOrLineComment(sql, start),
   hasBody: (words) => /^CREATE .* BEGIN ATOMIC /.test(words) && !/(;|ATOMIC) END$/.test(words),
   inNothing: (isNegated) => (isNegated ? "<> ALL ('{}'" : "= ANY ('{}'"),
 };

@@ -2,8 +2,7 @@ import { DatabaseError } from "pg";
 import { invalidConnection, type OpenConnection } from "../../connections/connection.ts";
 import { networkError } from "../../connections/network.ts";
 import { TaskError } from "../../context.ts";
-import { MissingTable } from "../../sql/session.ts";
-import { busy, denied, dropped, lacksTls, violated } from "../tables/server.ts";
+import { busy, denied, dropped, lacksTls, loginRefused, missingTable, violated } from "../tables/failures.ts";
 
 export const offersNoTls = (error: unknown): boolean => /does not support SSL/.test(String(error));
 
@@ -14,7 +13,7 @@ export function explained(error: unknown, connection: OpenConnection, reason: st
   if (!(error instanceof DatabaseError)) return beforeAnswer(error as Error, connection);
   const { code = "", message, detail, hint } = error;
   const said = connection.hide([message, detail, hint].filter(Boolean).join(". ").replace(/\.$/, "")).slice(0, 600);
-  if (code.startsWith("28")) return denied(`${connection.label} refused the login (${said})`, "check the credentials");
+  if (code.startsWith("28")) return loginRefused(connection, said);
   if (code === "42501") return denied(said, "grant that to the Connection's user");
   if (code === "3D000") return invalidConnection(connection.name, `is wrong: ${said}; mend the URL`);
   if (/^(08|57P0[125]|25P03)/.test(code)) return dropped(connection, said);
@@ -24,8 +23,7 @@ export function explained(error: unknown, connection: OpenConnection, reason: st
 }
 
 function refusal({ code = "", message, where }: DatabaseError, said: string, reason: string): TaskError {
-  if (code === "42P01" && !/FROM-clause/.test(message))
-    return new MissingTable(reason === "InvalidSource" ? "SourceNotFound" : reason, said);
+  if (code === "42P01" && !/FROM-clause/.test(message)) return missingTable(said, reason);
   if (code.startsWith("22") && reason === "InvalidSource") return new TaskError("UnreadableSource", said);
   if (code.startsWith("22") && reason === "InvalidSink") {
     const [, column] = /, (column .*?):/.exec(where ?? "") ?? [];
@@ -37,7 +35,6 @@ function refusal({ code = "", message, where }: DatabaseError, said: string, rea
 function beforeAnswer(error: Error, connection: OpenConnection): TaskError {
   if (/timeout expired/.test(error.message)) return networkError(connection.label, { code: "ETIMEDOUT" });
   if (/Connection terminated|not queryable/.test(error.message)) return dropped(connection);
-  if (/^SASL/.test(error.message))
-    return denied(`${connection.label} refused the login (${error.message})`, "check secrets.password");
+  if (/^SASL/.test(error.message)) return loginRefused(connection, error.message, "check secrets.password");
   return networkError(connection.label, error);
 }

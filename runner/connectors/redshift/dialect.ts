@@ -1,8 +1,8 @@
 import { TaskError } from "../../context.ts";
 import { postgres } from "../postgres/dialect.ts";
 import { heldBy as heldByPostgres } from "../postgres/types.ts";
+import { opaqueBy } from "../tables/script.ts";
 import type { TableColumn } from "../tables/table.ts";
-import { opaqueBy } from "../warehouses/syntax.ts";
 import { widened } from "../warehouses/types.ts";
 import type { WarehouseDialect } from "../warehouses/warehouse.ts";
 

@@ -6,7 +6,7 @@ import { type TaskContext, TaskError } from "../../context.ts";
 import type { Column } from "../../etl/engine/rows.ts";
 import { Postgres } from "../postgres/client.ts";
 import { partsOfName } from "../tables/dialect.ts";
-import { busy } from "../tables/server.ts";
+import { busy } from "../tables/failures.ts";
 import { ANY_DECIMAL } from "../tables/spool.ts";
 import type { TableColumn } from "../tables/table.ts";
 import { throughBucket } from "../warehouses/bucket.ts";
@@ -118,8 +118,8 @@ async function open(connection: OpenConnection<"redshift">, task: TaskContext, r
     stream: (query, take) => stream(database, query, take),
     async stage(files, columns) {
       const table = `leat_${randomUUID().replaceAll("-", "")}`;
-      const role = connection.spec.redshift?.iamRole;
-      await throughBucket(connection, files, task, (folder) =>
+      const { iamRole: role, staging } = connection.spec.redshift ?? {};
+      await throughBucket(connection, { staging, type: "s3" }, files, task, (folder) =>
         each([
           `CREATE TEMP TABLE ${table} (${columns.map((column) => `${column} ${textType}`).join(", ")})`,
           `COPY ${table} FROM ${text(folder)} IAM_ROLE ${role ? text(role) : "default"} FORMAT AS PARQUET`,

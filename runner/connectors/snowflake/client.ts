@@ -4,7 +4,8 @@ import type { Connection as Client, ConnectionOptions, RowStatement, StatementOp
 import { invalidConnection, type OpenConnection } from "../../connections/connection.ts";
 import type { Column } from "../../etl/engine/rows.ts";
 import { decoded } from "../../masking.ts";
-import { dropped, stoppable } from "../tables/server.ts";
+import { dropped } from "../tables/failures.ts";
+import { stoppable } from "../tables/server.ts";
 import type { Take } from "../warehouses/warehouse.ts";
 import { explained } from "./errors.ts";
 import { cellOf, columnOf } from "./values.ts";

@@ -1,5 +1,5 @@
+import { opaqueBy } from "../tables/script.ts";
 import type { TableColumn } from "../tables/table.ts";
-import { opaqueBy } from "../warehouses/syntax.ts";
 import { widened } from "../warehouses/types.ts";
 import type { WarehouseDialect } from "../warehouses/warehouse.ts";
 

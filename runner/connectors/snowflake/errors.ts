@@ -2,8 +2,7 @@ import type { OpenConnection } from "../../connections/connection.ts";
 import { statusError } from "../../connections/http.ts";
 import { networkError } from "../../connections/network.ts";
 import { TaskError } from "../../context.ts";
-import { MissingTable } from "../../sql/session.ts";
-import { busy, denied, dropped, violated } from "../tables/server.ts";
+import { busy, denied, dropped, loginRefused, missingTable, violated } from "../tables/failures.ts";
 
 interface Fault extends Error {
   code?: number | string;
@@ -22,9 +21,9 @@ export function explained(fault: Fault, connection: OpenConnection, reason: stri
     return statusError(`${label} answered ${response.statusCode}`, { status: response.statusCode });
   // The session has ended, or a result's part could not be read.
   if (/^(39011[124]|407002)$/.test(code) || name === "SyntaxError") return dropped(connection, said);
-  if (code.startsWith("39")) return denied(`${label} refused the login (${said})`, "check the credentials");
+  if (code.startsWith("39")) return loginRefused(connection, said);
   if (sqlState === "42501") return denied(said, "grant that to the Connection's role");
-  if (code === "002003") return new MissingTable(reason === "InvalidSource" ? "SourceNotFound" : reason, said);
+  if (code === "002003") return missingTable(said, reason);
   if (code === "100072") return violated(said);
   if (/^(40|57014|XX)/.test(sqlState)) return busy(said);
   if (!sqlState.startsWith("22") || code.startsWith("09")) return new TaskError(reason, said);

@@ -4,7 +4,7 @@ import type { OpenConnection } from "../../connections/connection.ts";
 import { type TaskContext, TaskError } from "../../context.ts";
 import { MissingTable } from "../../sql/session.ts";
 import { partsOfName } from "../tables/dialect.ts";
-import { busy } from "../tables/server.ts";
+import { busy } from "../tables/failures.ts";
 import type { TableColumn } from "../tables/table.ts";
 import { warehouseConnector } from "../warehouses/connector.ts";
 import { nameOf, rowsOf, turnAt, type Warehouse } from "../warehouses/warehouse.ts";

@@ -1,29 +1,30 @@
 // Staged files on their way through a bucket.
 import { randomUUID } from "node:crypto";
 import { basename } from "node:path";
+import type { ConnectionType } from "../../../crds/schema/connections/types.ts";
 import { invalidConnection, type OpenConnection, openConnection } from "../../connections/connection.ts";
 import type { TaskContext } from "../../context.ts";
-import type { ObjectStore } from "../objects/store.ts";
+import { connectorOf } from "../connectors.ts";
 
-async function storeOf(type: "redshift" | "bigquery", name: string, task: TaskContext): Promise<ObjectStore> {
-  if (type === "redshift") {
-    const { connector } = await import("../s3/s3.ts");
-    return connector.store(await openConnection(name, ["s3"], task), task);
-  }
-  const { connector } = await import("../gcs/gcs.ts");
-  return connector.store(await openConnection(name, ["gcs"], task), task);
+interface Staging {
+  /** The Connection that the warehouse's own names. */
+  staging: string | undefined;
+  /** The type that the warehouse can load from. */
+  type: ConnectionType;
 }
 
 /** `load` gets the URL of a folder that holds these files and no others. They are removed afterwards. */
 export async function throughBucket(
-  { name, type, spec }: OpenConnection<"redshift" | "bigquery">,
+  warehouse: OpenConnection,
+  { staging, type }: Staging,
   files: readonly string[],
   task: TaskContext,
   load: (folder: string) => Promise<unknown>,
 ): Promise<void> {
-  const staging = spec[type]?.staging;
-  if (!staging) throw invalidConnection(name, `has no bucket to load through; set ${type}.staging`);
-  const store = await storeOf(type, staging, task);
+  if (!staging) throw invalidConnection(warehouse.name, `has no bucket to load through; set ${warehouse.type}.staging`);
+  const bucket = await openConnection(staging, [type], task);
+  const open = await connectorOf("store", bucket);
+  const store = await open(bucket, task);
   const folder = `_leat_staging/${randomUUID()}/`;
   const keyOf = (file: string): string => folder + basename(file);
   try {

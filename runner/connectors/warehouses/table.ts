@@ -5,8 +5,8 @@ import { type Column, countOf, type Rows } from "../../etl/engine/rows.ts";
 import { fileList, quoteName, quoteText } from "../../etl/engine/sql.ts";
 import { unbuffered } from "../../etl/engine/unbuffered.ts";
 import type { SinkContext } from "../../etl/sinks/sink.ts";
+import { busy, violated } from "../tables/failures.ts";
 import { LOADS_TABLE, type Loads, loadsIn } from "../tables/loads.ts";
-import { busy, violated } from "../tables/server.ts";
 import type { Merge, Table, TableColumn } from "../tables/table.ts";
 import { nameOf, rowsOf, type Warehouse, type WarehouseDialect } from "./warehouse.ts";
 
