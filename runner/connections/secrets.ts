@@ -1,5 +1,6 @@
 // The secrets that an attempt is given in its environment, or obtains.
 import type { ConnectionSpec } from "../../crds/schema/connections/connection.ts";
+import type { ConnectionType } from "../../crds/schema/connections/types.ts";
 import { SECRET_COPY_PREFIX } from "../contract.ts";
 import { decoded, type Hide, hiding } from "../masking.ts";
 
@@ -18,10 +19,9 @@ export async function secretsOf(name: string, { secrets = {} }: ConnectionSpec):
 export function loginOf(spec: ConnectionSpec, secrets: Secrets): { user?: string; password?: string } {
   const given = secrets.url ?? spec.url ?? "";
   const url = URL.canParse(given) ? new URL(given) : undefined;
+  const settings = spec as Partial<Record<ConnectionType, { user?: string }>>;
   return {
-    user:
-      (spec.http ?? spec.kafka ?? spec.postgres ?? spec.mysql ?? spec.redshift ?? spec.snowflake ?? spec.smtp)?.user ??
-      (decoded(url?.username ?? "") || undefined),
+    user: settings[spec.type]?.user ?? (decoded(url?.username ?? "") || undefined),
     password: secrets.password ?? (decoded(url?.password ?? "") || undefined),
   };
 }

@@ -1,6 +1,7 @@
 // The notify task: one notice, to every target that its severity reaches.
 import { once } from "node:events";
 import type { ErrorClass } from "../../crds/schema/assignment.ts";
+import type { ConnectionType } from "../../crds/schema/connections/types.ts";
 import { Severity } from "../../crds/schema/event.ts";
 import type { Notify, Target } from "../../crds/schema/notify.ts";
 import { type OpenConnection, openConnection } from "../connections/connection.ts";
@@ -11,11 +12,13 @@ import { type Notice, noticeOf } from "./notice.ts";
 import { pagerdutyBody, resolves } from "./pagerduty.ts";
 import { slackBody } from "./slack.ts";
 
+/** Every channel that takes JSON is listed here, by the type of its Connection. */
 const BODIES = {
   slack: slackBody,
   pagerduty: pagerdutyBody,
   http: (notice: Notice) => notice,
-} satisfies Record<string, (notice: Notice, connection: OpenConnection) => object>;
+} satisfies { [Type in ConnectionType]?: (notice: Notice, connection: OpenConnection) => object };
+const CHANNELS = ["smtp", ...(Object.keys(BODIES) as (keyof typeof BODIES)[])] as const;
 
 /** The attempt takes the first of these that any target has, so that it is retried if that could help one. */
 const PRECEDENCE: ErrorClass[] = ["RateLimited", "Transient", "Permanent"];
@@ -27,7 +30,7 @@ function reaches(notice: Notice, { connection, minSeverity = "Info" }: Target, c
 }
 
 async function deliver(notice: Notice, { connection: name, recipients }: Target, context: TaskContext): Promise<void> {
-  const connection = await openConnection(name, ["smtp", "slack", "pagerduty", "http"], context);
+  const connection = await openConnection(name, CHANNELS, context);
   if (connection.type === "smtp") return (await import("./email.ts")).sendEmail(notice, connection, recipients);
   if (recipients) {
     const fault = `${connection.label} sends no email; remove recipients`;

@@ -1,10 +1,9 @@
-import { open } from "node:fs/promises";
 import type { BoundSql, Json, Rendered } from "../../crds/schema/fields.ts";
 import type { SqlProbe } from "../../crds/schema/probes.ts";
 import { type Done, type TaskContext, TaskError } from "../context.ts";
 import { at } from "../etl/engine/errors.ts";
 import { localFile } from "../etl/paths.ts";
-import { sessionOf } from "../sql/connection.ts";
+import { ENGINES, engineByContent, sessionOf } from "../sql/open.ts";
 import { FAILED, MissingTable, type Session } from "../sql/session.ts";
 import { boundedOutputs, isTrueish, shown } from "../tasks/match.ts";
 
@@ -14,35 +13,17 @@ const MISSING_TABLE = /no such table|Table with name .* does not exist/;
 
 const notYet = (message: string): Done => ({ outcome: "NotYet", message });
 
-async function headerOf(file: string): Promise<string> {
-  try {
-    const handle = await open(file);
-    const { buffer, bytesRead } = await handle.read(Buffer.alloc(16)).finally(() => handle.close());
-    return buffer.toString("latin1", 0, bytesRead);
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === "ENOENT") return "";
-    throw error;
-  }
-}
-
-async function openerFor(header: string): Promise<(file: string, task: TaskContext) => Promise<Session>> {
-  if (header === "SQLite format 3\0") return (await import("../sql/sqlite.ts")).openSqlite;
-  if (header.slice(8, 12) === "DUCK") return (await import("../sql/duckdb.ts")).openDuckdb;
-  throw new TaskError(FAILED, "this is neither a SQLite nor a DuckDB database; give the path of one");
-}
-
 /** A session, or why there is none yet. */
 async function openFile(path: string, context: TaskContext): Promise<Session | string> {
   const file = localFile(path);
-  const header = await headerOf(file);
-  if (header === "") return `${path} is not there yet`;
-  const openSession = await openerFor(header);
+  const engine = await engineByContent(file);
+  if (!engine) return `${path} is not there yet`;
   const patience = new AbortController();
   const timer = setTimeout(() => patience.abort(), LOCK_PATIENCE_MS);
   // Once it is open, only the attempt's own signal may interrupt the query.
   const task = { ...context, signal: AbortSignal.any([context.signal, patience.signal]), log: () => {} };
   try {
-    return await openSession(file, task);
+    return await ENGINES[engine](file, task);
   } catch (error) {
     if (patience.signal.aborted) return `another process is writing to ${path}`;
     throw error;

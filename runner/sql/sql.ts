@@ -1,6 +1,4 @@
-// The sql task: statements in one transaction.
-import { existsSync } from "node:fs";
-import { mkdir, open } from "node:fs/promises";
+import { mkdir } from "node:fs/promises";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Rendered } from "../../crds/schema/fields.ts";
@@ -9,17 +7,9 @@ import { type Done, type TaskContext, TaskError } from "../context.ts";
 import { at } from "../etl/engine/errors.ts";
 import { localFile, SQLITE_NAME } from "../etl/paths.ts";
 import { throwIfStopped } from "../etl/sqlite/database.ts";
-import { sessionOf } from "./connection.ts";
+import { ENGINES, type EngineName, engineByContent, sessionOf } from "./open.ts";
 import { type Kept, keep, outputsOf } from "./outputs.ts";
 import { FAILED, type Session } from "./session.ts";
-
-type EngineName = NonNullable<Sql["engine"]>;
-
-/** Every kind of database is listed here. Each is loaded only when it is used. */
-const ENGINES: Record<EngineName, (file: string, task: TaskContext) => Promise<Session>> = {
-  SQLite: async (file, task) => (await import("./sqlite.ts")).openSqlite(file, task),
-  DuckDB: async (file, task) => (await import("./duckdb.ts")).openDuckdb(file, task),
-};
 
 export async function runSql(spec: Rendered<Sql>, context: TaskContext): Promise<Done> {
   const database = { label: `${spec.connection ?? spec.path}`, reason: FAILED };
@@ -59,17 +49,6 @@ async function openSession({ path = "", connection, engine }: Rendered<Sql>, tas
   const chosen = engine ?? found ?? engineByExtension(file);
   await mkdir(dirname(file), { recursive: true });
   return ENGINES[chosen](file, task);
-}
-
-async function engineByContent(file: string): Promise<EngineName | undefined> {
-  if (!existsSync(file)) return undefined;
-  const handle = await open(file);
-  const { buffer, bytesRead } = await handle.read(Buffer.alloc(16)).finally(() => handle.close());
-  if (bytesRead === 0) return undefined;
-  if (buffer.toString("latin1") === "SQLite format 3\0") return "SQLite";
-  if (buffer.toString("latin1", 8, 12) === "DUCK") return "DuckDB";
-  // DuckDB would open a CSV or Parquet file as a database in memory, and every change would be lost.
-  throw new TaskError(FAILED, "this is neither a SQLite nor a DuckDB database; give the path of one");
 }
 
 function engineByExtension(file: string): EngineName {
