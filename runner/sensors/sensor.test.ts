@@ -1,3 +1,4 @@
+import { readdirSync } from "node:fs";
 import Sqlite from "libsql";
 import { describe, expect, test } from "vitest";
 import { attempted, sensed } from "../connections/testing/attempt.ts";
@@ -111,6 +112,19 @@ test("sql makes no file, waits out a writer, and refuses what is no database", a
   expect(await ask("db", "SELECT n FROM t")).toMatchObject(notYet("another process is writing to db"));
   writer.exec("COMMIT");
   expect(await ask("db", "SELECT n FROM t")).toMatchObject(met({ value: 3 }));
+});
+
+test("sql keeps no file open after a writer has kept it out", async () => {
+  new Workspace();
+  const writer = new Sqlite("db");
+  writer.exec(`PRAGMA journal_mode = WAL; ${ROWS}; BEGIN IMMEDIATE`);
+  const openAfterCheck = async (): Promise<number> => {
+    expect(await ask("db", "SELECT n FROM t")).toMatchObject(notYet("another process is writing to db"));
+    return readdirSync("/dev/fd").length;
+  };
+  const first = await openAfterCheck();
+  expect(await openAfterCheck()).toBeLessThanOrEqual(first);
+  writer.close();
 });
 
 test.each([

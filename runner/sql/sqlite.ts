@@ -19,7 +19,10 @@ function* asJson(rows: Iterable<Value[]>): Generator<Json[]> {
 export async function openSqlite(file: string, task: TaskContext): Promise<Session> {
   const database = await Database.open(file, task, { create: true, reason: FAILED });
   // A transaction that began by reading could not wait for its turn to write.
-  await database.whenFree("BEGIN IMMEDIATE");
+  await database.whenFree("BEGIN IMMEDIATE").catch((error: unknown) => {
+    database.close();
+    throw error;
+  });
   return {
     *run(script) {
       for (const { sql, values } of statementsOf(script, FAILED)) {
