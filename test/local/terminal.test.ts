@@ -19,3 +19,13 @@ test.for([
   expect(stdout + stderr).toContain("\\u009b2J\\u202e");
   expect(stdout + stderr).not.toMatch(/[^\P{Cc}\n]|\p{Bidi_Control}/u);
 });
+
+test("leat outputs spells out the control characters in a value, and keeps it", async ({ place, expect }) => {
+  const outputs = { said: ORDERS, metadata: { managedFields: [] } };
+  place.write("outputs.json", JSON.stringify(outputs));
+  place.given(pipeline({ tasks: [{ name: "a", shell: 'cp outputs.json "$LEAT_OUTPUT"' }] }));
+  await place.leat(["run", "p.yaml"]);
+  const { stdout } = await place.leat(["outputs", "demo", "a", "--local"]);
+  expect(stdout).not.toMatch(/[^\P{Cc}\n]|\p{Bidi_Control}/u);
+  expect(JSON.parse(stdout)).toEqual(outputs);
+});

@@ -1,5 +1,6 @@
 // `-o json` and `-o yaml`.
 import { Document, visit } from "yaml";
+import { isMap } from "../../plan/definition/settings.ts";
 import { withoutControls } from "./terminal.ts";
 
 export type Format = "json" | "yaml";
@@ -15,9 +16,16 @@ function asYaml(value: unknown): string {
   return `---\n${document.toString({ lineWidth: 0 }).slice(0, -1)}`;
 }
 
-/** As kubectl does, without the record of who wrote each field. */
+/** As kubectl does, a resource or a List of them is shown without the record of who wrote each field. */
+function withoutManagedFields(value: unknown): unknown {
+  if (!isMap(value)) return value;
+  const { kind, items, metadata } = value;
+  if (kind === "List" && Array.isArray(items)) return { ...value, items: items.map(withoutManagedFields) };
+  return isMap(metadata) ? { ...value, metadata: { ...metadata, managedFields: undefined } } : value;
+}
+
 export function formatted(format: Format, value: unknown): string {
-  const json = JSON.stringify(value, (key, inner) => (key === "managedFields" ? undefined : inner), 2);
+  const json = JSON.stringify(withoutManagedFields(value), null, 2);
   return withoutControls(format === "json" ? json : asYaml(JSON.parse(json)));
 }
 

@@ -36,3 +36,10 @@ test.each(["json", "yaml"])("-o %s gives no order, and keeps every value", async
     expect((format === "json" ? JSON.parse : parse)(shown)).toEqual(value);
   });
 });
+
+test("-o leaves out who wrote a resource's fields, and keeps a user's value of that name", () => {
+  const spec = { params: { managedFields: 1, manifest: { metadata: { managedFields: [] } } } };
+  const [given, shown] = [{ name: "a", managedFields: [] }, { name: "a" }].map((metadata) => ({ metadata, spec }));
+  expect(JSON.parse(formatted("json", given))).toEqual(shown);
+  expect(JSON.parse(formatted("json", { kind: "List", items: [given] }))).toEqual({ kind: "List", items: [shown] });
+});
