@@ -45,6 +45,11 @@ export class Race {
     return median(this.times(name));
   }
 
+  /** How many times as long as the other the one takes. */
+  ratio(one: string, other: string): number {
+    return this.seconds(one) / this.seconds(other);
+  }
+
   /** The highest of all rounds, or 0 if memory was not measured. */
   peakBytes(name: string): number {
     return Math.max(...this.#samplesOf(name).map(({ peakBytes = 0 }) => peakBytes));
@@ -59,7 +64,7 @@ export class Race {
       name,
       inSeconds(this.seconds(name)),
       `${inSeconds(Math.min(...this.times(name)))} to ${inSeconds(Math.max(...this.times(name)))}`,
-      (this.seconds(name) / this.seconds(first)).toFixed(2),
+      this.ratio(name, first).toFixed(2),
       ...(hasMemory ? [this.peakBytes(name) ? megabytes(this.peakBytes(name)) : ""] : []),
     ]);
     const heading = [this.title, `Median of ${this.times(first).length}`, "Range", `Against ${first}`];

@@ -1,6 +1,6 @@
 import { chmod, cp, mkdir, mkdtempDisposable, symlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { capture } from "../machine/commands.ts";
 import { exclusively } from "../machine/lock.ts";
 import { installPackages } from "../machine/packages.ts";
@@ -24,6 +24,16 @@ export function buildOffline(): Promise<TestImages<Image>> {
 /** The image that holds a Pod's namespaces open. */
 export function buildPause(): Promise<Image> {
   return withStore(() => fromBusybox("pause", ['--entrypoint=["/bin/sleep","inf"]']));
+}
+
+/** An image that holds nothing but one static program, in /usr/bin. */
+export function buildAround(program: string): Promise<Image> {
+  return withStore(async () => {
+    await using root = await mkdtempDisposable(join(tmpdir(), "leat-program-"));
+    await cp(program, join(root.path, "usr/bin", basename(program)));
+    await chmod(root.path, 0o755);
+    return await exportImage(basename(program), await assemble("localhost/program", [root.path], []));
+  });
 }
 
 async function withStore<T>(work: () => Promise<T>): Promise<T> {

@@ -44,10 +44,6 @@ const CTR: Command = [join(binDir, "ctr"), "--namespace=k8s.io"];
 /** Starts Kubernetes in an empty sandbox, and returns when it can run a Pod. */
 export async function boot(sandbox: Sandbox): Promise<void> {
   const env = clientEnvironment(sandbox.path("kubeconfig"));
-  const kubectl = (...args: string[]): Command => sandbox.onNetwork(["kubectl", ...args]);
-  const waitForKubectl = (what: string, ...args: string[]): Promise<void> =>
-    sandbox.waitFor(what, () => succeeds(kubectl(...args), { env }));
-
   const pause = await buildPause();
   await writeConfiguration(sandbox.dir, pause.name);
   await createBridge(sandbox);
@@ -55,13 +51,29 @@ export async function boot(sandbox: Sandbox): Promise<void> {
   await start(sandbox, "containerd", "etcd", "kube-apiserver");
   await sandbox.waitFor("containerd", () => succeeds(sandbox.inside([...CTR, "version"])));
   await importImage(sandbox, pause);
-  await waitForKubectl("the API server", "get", "--raw=/readyz");
+  await waitForKubectl(sandbox, "the API server", "get", "--raw=/readyz");
 
   await start(sandbox, "kube-controller-manager", "kube-scheduler", "kubelet", "kube-proxy");
   const input = JSON.stringify(await createVolumePool(sandbox.path("volumes")));
-  await capture(kubectl("create", "--validate=false", "--filename=-"), { env, input });
-  await waitForKubectl("the node", "wait", "node/node", "--for=condition=Ready", "--timeout=10s");
-  await waitForKubectl("the default service account", "get", "serviceaccount/default");
+  await capture(sandbox.onNetwork(["kubectl", "create", "--validate=false", "--filename=-"]), { env, input });
+  await waitForKubectl(sandbox, "the node", "wait", "node/node", "--for=condition=Ready", "--timeout=10s");
+  await waitForKubectl(sandbox, "the default service account", "get", "serviceaccount/default");
+}
+
+/** Starts only etcd, the API server and the controller manager, so that no Pod is ever scheduled. */
+export async function bootControlPlane(sandbox: Sandbox, controllerFlags: readonly string[]): Promise<void> {
+  await writeConfiguration(sandbox.dir, "none");
+  await createBridge(sandbox);
+  await start(sandbox, "etcd", "kube-apiserver");
+  await waitForKubectl(sandbox, "the API server", "get", "--raw=/readyz");
+  const manager = "kube-controller-manager";
+  await sandbox.startDaemon([join(binDir, manager), ...FLAGS[manager], ...controllerFlags]);
+  await waitForKubectl(sandbox, "the default service account", "get", "serviceaccount/default");
+}
+
+function waitForKubectl(sandbox: Sandbox, what: string, ...args: string[]): Promise<void> {
+  const env = clientEnvironment(sandbox.path("kubeconfig"));
+  return sandbox.waitFor(what, () => succeeds(sandbox.onNetwork(["kubectl", ...args]), { env }));
 }
 
 /** Kills the API server and starts another. It does not wait for that to answer. */
