@@ -10,6 +10,9 @@ image:
 # Serve only this namespace, with a Role instead of a ClusterRole. Empty serves all.
 watchNamespace: ""
 
+# Or serve the namespaces that this label selector matches, such as {matchLabels: {shard: a}}. See docs/scale.md.
+watchNamespaceSelector: {}
+
 # Install and upgrade the CRDs with the chart. An uninstall keeps them, and so every Pipeline.
 # Set to false for a second release in the same cluster, or if you apply crds/ yourself.
 installCRDs: true

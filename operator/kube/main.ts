@@ -20,6 +20,7 @@ interface Flags {
   runnerPullSecret?: string[];
   restrictions?: Restrictions;
   namespace?: string;
+  namespaceSelector?: string;
   maxActiveTasks: number;
   lease: string;
   leaseNamespace: string;
@@ -58,6 +59,9 @@ const flags = new Command("leat-operator")
   .option("--runner-pull-secret <names...>", "pull Secrets for every task, in the task's namespace")
   .option("--restrictions <json>", "the images, serviceAccounts and volumeTypes that tasks may use", restrictionsIn)
   .option("--namespace <name>", "serve one namespace rather than all")
+  .addOption(
+    new Option("--namespace-selector <selector>", "serve the namespaces with these labels").conflicts("namespace"),
+  )
   .option("--max-active-tasks <number>", "how many task Pods may exist at once, over all runs", positive, 1000)
   .option("--lease <name>", "the Lease that replicas compete for", "leat")
   .requiredOption("--lease-namespace <name>", "where the Lease lives")
@@ -99,7 +103,7 @@ function lineageOptions(url: string): LineageOptions {
   process.exit(2);
 }
 
-const { restrictions, namespace, maxActiveTasks, openlineageUrl } = flags;
+const { restrictions, namespace, namespaceSelector, maxActiveTasks, openlineageUrl } = flags;
 const lineage = openlineageUrl ? lineageOptions(openlineageUrl) : undefined;
 const election = new Election(api, { namespace: flags.leaseNamespace, name: flags.lease }, flags.identity, log);
 const operator = new Operator({
@@ -109,6 +113,7 @@ const operator = new Operator({
   runner,
   restrictions,
   namespace,
+  namespaceSelector,
   maxActiveTasks,
   lineage,
 });

@@ -4,7 +4,8 @@ import type { Restrictions } from "../plan/definition/restrictions.ts";
 import type { Api } from "./client/api.ts";
 import { hasCode } from "./client/transport.ts";
 import { type QueueOptions, WorkQueue } from "./controller/queue.ts";
-import type { Watch } from "./controller/reflector.ts";
+import type { Surroundings, Watch } from "./controller/reflector.ts";
+import { Shard } from "./controller/shard.ts";
 import type { RunnerImage } from "./jobs/manifest.ts";
 import { Workloads } from "./jobs/workloads.ts";
 import type { Metrics } from "./metrics.ts";
@@ -37,6 +38,8 @@ interface Options {
   maxActiveTasks: number;
   /** All namespaces if absent. */
   namespace?: string;
+  /** A label selector. Only the namespaces that match it are served. */
+  namespaceSelector?: string;
   lineage?: LineageOptions;
 }
 
@@ -44,13 +47,17 @@ export class Operator {
   readonly #options: Options;
   readonly #reporter: Reporter;
   readonly #resources: Resources;
-  readonly #caches: (Resources | Workloads)[];
   readonly #queues: Record<Controller, WorkQueue>;
-  #watches: Watch[] = [];
+  readonly #lineage?: Lineage;
+  readonly #shard?: Shard;
+  /** Its one key stands for a change in the shard's namespaces. */
+  readonly #moves = new WorkQueue({ workers: 1, reconcile: () => this.#followShard() });
+  readonly #watches: Watch[];
+  #isStarted = false;
   #isSynced = false;
 
   constructor(options: Options) {
-    const { api, log, metrics, runner, restrictions, maxActiveTasks } = options;
+    const { api, log, metrics, runner, restrictions, maxActiveTasks, namespace, namespaceSelector } = options;
     this.#options = options;
     const wake: Wake = (controller, key) => this.#queues[controller].add(key);
     const resources = new Resources(wake, maxActiveTasks);
@@ -58,7 +65,11 @@ export class Operator {
     const lineage = options.lineage && new Lineage(options.lineage, resources, log);
     this.#reporter = new Reporter(api, log, metrics, { lineage });
     this.#resources = resources;
-    this.#caches = [resources, workloads];
+    this.#lineage = lineage;
+    const around: Surroundings = { api, onFailure: (kind, error) => this.#watchFailed(kind, error) };
+    if (namespaceSelector) this.#shard = new Shard(namespaceSelector, around, () => this.#moves.add("all"));
+    const served = { ...around, serves: this.#shard?.serves };
+    this.#watches = [resources, workloads].flatMap((cache) => cache.reflectors(namespace, served));
     const context = { api, resources, workloads, reporter: this.#reporter, runner, restrictions, now: Date.now };
     const [pipelines, runs] = [new PipelineReconciler(context), new RunReconciler(context)];
     this.#queues = {
@@ -86,12 +97,12 @@ export class Operator {
 
   /** False when a watch has heard nothing for minutes, which a restart may mend. */
   get isHealthy(): boolean {
-    return this.#watches.every((watch) => watch.isFresh);
+    return !this.#isStarted || (this.#watches.every((watch) => watch.isFresh) && this.#shard?.watch.isFresh !== false);
   }
 
   /** A standby is ready too, or a rolling update would wait for ever. */
   get isReady(): boolean {
-    return this.#watches.length === 0 || this.#isSynced;
+    return !this.#isStarted || this.#isSynced;
   }
 
   /** Every metric, in pieces. A standby watches nothing, and so has only its own. */
@@ -104,25 +115,49 @@ export class Operator {
 
   /** Reconciles until `signal`, then finishes the passes under way. */
   async run(signal: AbortSignal): Promise<void> {
-    const { api, log, metrics, namespace } = this.#options;
-    const onFailure = (kind: string, error: Error): void => {
-      metrics.watchRestarts.inc({ kind });
-      if (!hasCode(error, 410)) log.warn({ kind, error: error.message }, "watch failed; reconnecting");
-    };
-    const around = { api, onFailure };
-    this.#watches = this.#caches.flatMap((cache) => cache.reflectors(namespace, around));
-    const stopped = Promise.all(this.#watches.map((watch) => watch.run(signal)));
+    const { log, namespace, namespaceSelector } = this.#options;
+    this.#isStarted = true;
+    const running: Promise<void>[] = [];
+    async function sync(watches: Watch[]): Promise<void> {
+      running.push(...watches.map((watch) => watch.run(signal)));
+      await Promise.race([Promise.all(watches.map((watch) => watch.synced)), Promise.all(running)]);
+    }
+    if (this.#shard) await sync([this.#shard.watch]).then(() => this.#shard?.serveAllMatching());
     // With half a cache, a run would look deleted and a Job lost.
-    await Promise.race([Promise.all(this.#watches.map((watch) => watch.synced)), stopped]);
-    const queues = Object.values(this.#queues);
+    await sync(this.#watches);
+    const queues = [this.#moves, ...Object.values(this.#queues)];
     if (!signal.aborted) {
       this.#isSynced = true;
-      log.info({ namespace: namespace ?? "(all)" }, "reconciling");
+      log.info({ namespace: namespace ?? "(all)", namespaceSelector }, "reconciling");
       for (const queue of queues) queue.start();
     }
-    await stopped;
+    await Promise.all(running);
     await Promise.all(queues.map((queue) => queue.drain()));
     await this.#reporter.flush();
+  }
+
+  #watchFailed(kind: string, error: Error): void {
+    this.#options.metrics.watchRestarts.inc({ kind });
+    if (!hasCode(error, 410)) this.#options.log.warn({ kind, error: error.message }, "watch failed; reconnecting");
+  }
+
+  /** Namespaces join and leave between passes, for the same reason as none begins before the caches are whole. */
+  async #followShard(): Promise<number | undefined> {
+    const { joining = [], leaving = [], wakeAt } = this.#shard?.due(Date.now()) ?? {};
+    if (joining.length + leaving.length === 0) return wakeAt;
+    const queues = Object.values(this.#queues);
+    try {
+      await Promise.all(queues.map((queue) => queue.pause()));
+      this.#lineage?.letGo(leaving);
+      await this.#shard?.change(joining, leaving, this.#watches);
+      this.#options.log.info({ joined: joining, left: leaving }, "namespaces changed");
+      return wakeAt;
+    } catch (error) {
+      this.#options.log.error({ joining, err: error }, "could not read the namespaces that join; retrying");
+      throw error;
+    } finally {
+      for (const queue of queues) queue.resume();
+    }
   }
 
   #forgetIfGone(pipeline: string): void {

@@ -48,7 +48,7 @@ test("the operator serves health and metrics, and logs JSON with no errors", asy
     ),
   ).toContain("leat_leader 1");
 
-  // Six watches and every request share one connection to the API server.
+  // The watches and every request share one connection to the API server.
   const sockets = await kubectl(["exec", "--namespace=leat", metadata.name, "--", "cat", "/proc/net/tcp"]);
   expect(sockets.match(/:01BB 01 /g)).toHaveLength(1);
 });
@@ -184,7 +184,7 @@ test("CRDs upgrade with the chart, and they and their Pipelines survive an unins
   cpSync("charts/leat", next, { recursive: true });
   const file = join(next, "files/pipelines.yaml");
   writeFileSync(file, readFileSync(file, "utf8").replace("The lasting definition", "The upgraded definition"));
-  await installChart({}, next);
+  await installChart({}, { chart: next });
   const place = await namespace();
   await place.submit(hello);
   await place.pipelineWhen(({ status }) => status.phase === "Succeeded");

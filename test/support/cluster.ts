@@ -34,18 +34,19 @@ const restricted = (name) => ({
 });
 
 /** Installs or upgrades the chart, and waits until only Pods of the new release are left. */
-export async function installChart(values = {}, chart = "charts/leat") {
+export async function installChart(values = {}, { chart = "charts/leat", namespace = "leat" } = {}) {
   kubeConfig();
-  await kubectl(["apply", "-f", "-"], stream([restricted("leat")]));
+  await kubectl(["apply", "-f", "-"], stream([restricted(namespace)]));
   const [, repository, tag] = /(.*):(.*)/.exec(process.env.LEAT_IMAGE);
   const input = JSON.stringify({ image: { repository, tag }, ...values });
-  await output("helm", ["upgrade", "--install", "leat", chart, "--namespace=leat", "--values=-", "--wait"], { input });
-  return operatorPods(values.replicas);
+  await output("helm", ["upgrade", "--install", "leat", chart, `--namespace=${namespace}`, "--values=-", "--wait"], {
+    input,
+  });
+  return operatorPods(values.replicas, namespace);
 }
 
-export function operatorPods(count = 1) {
-  const read = async () =>
-    (await api().list(PODS, { namespace: "leat", labelSelector: "app.kubernetes.io/name=leat" })).items;
+export function operatorPods(count = 1, namespace = "leat") {
+  const read = async () => (await api().list(PODS, { namespace, labelSelector: "app.kubernetes.io/name=leat" })).items;
   return until(
     read,
     (pods) => pods.length === count && pods.every(({ status }) => status.containerStatuses?.[0].ready),

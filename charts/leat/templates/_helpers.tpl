@@ -53,3 +53,24 @@ securityContext:
   readOnlyRootFilesystem: true
   capabilities: {drop: [ALL]}
 {{- end }}
+
+{{- /* watchNamespaceSelector, as the API takes it in a query. */}}
+{{- define "leat.namespaceSelector" -}}
+{{- if .Values.watchNamespace }}
+{{- fail "watchNamespace and watchNamespaceSelector cannot both be set; remove one" }}
+{{- end }}
+{{- $terms := list }}
+{{- range $key, $value := .Values.watchNamespaceSelector.matchLabels }}
+{{- $terms = append $terms (printf "%s=%s" $key $value) }}
+{{- end }}
+{{- range .Values.watchNamespaceSelector.matchExpressions }}
+{{- if eq (empty .values) (hasSuffix "In" .operator) }}
+{{- fail (printf "watchNamespaceSelector: for %s, give values with In and NotIn, and with no other operator" .key) }}
+{{- else if .values }}
+{{- $terms = append $terms (printf "%s %s (%s)" .key (lower .operator) (join "," .values)) }}
+{{- else }}
+{{- $terms = append $terms (print (ternary "" "!" (eq .operator "Exists")) .key) }}
+{{- end }}
+{{- end }}
+{{- join "," $terms }}
+{{- end }}

@@ -30,6 +30,9 @@ spec:
             {{- with .Values.watchNamespace }}
             - --namespace={{ . }}
             {{- end }}
+            {{- if .Values.watchNamespaceSelector }}
+            - {{ print "--namespace-selector=" (include "leat.namespaceSelector" .) | quote }}
+            {{- end }}
             - --max-active-tasks={{ .Values.maxActiveTasks | int64 }}
             - --lease={{ include "leat.name" . }}
             - --lease-namespace={{ .Release.Namespace }}

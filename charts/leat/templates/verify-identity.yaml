@@ -17,6 +17,9 @@ spec:
     namespaceSelector:
       matchLabels: {kubernetes.io/metadata.name: {{ . | quote }}}
     {{- end }}
+    {{- with .Values.watchNamespaceSelector }}
+    namespaceSelector: {{- toYaml . | nindent 6 }}
+    {{- end }}
   matchConditions:
     - name: not-exempt
       expression: {{ printf "!(request.userInfo.username in %s)" (append .Values.verifyIdentity.exempt $operator | toJson) | quote }}

@@ -47,6 +47,7 @@ export const PODS = kind<Pod>("v1", "Pod");
 export const EVENTS = kind<KubeEvent>("v1", "Event");
 export const CONFIG_MAPS = kind<Raw<V1ConfigMap>>("v1", "ConfigMap");
 export const CLAIMS = kind<Raw<V1PersistentVolumeClaim>>("v1", "PersistentVolumeClaim");
+export const NAMESPACES = kind<KubeObject>("v1", "Namespace");
 export const LEASES = kind<Lease>("coordination.k8s.io/v1", "Lease");
 
 export interface Ref {

@@ -15,6 +15,7 @@ export class WorkQueue {
   readonly #timers = new Map<string, NodeJS.Timeout>();
   readonly #failures = new Map<string, number>();
   #open = false;
+  #paused = false;
   #scheduled = false;
 
   constructor(options: QueueOptions) {
@@ -41,6 +42,17 @@ export class WorkQueue {
     this.#schedule();
   }
 
+  /** Begins no pass until `resume`, and resolves when those under way have ended. */
+  async pause(): Promise<void> {
+    this.#paused = true;
+    await Promise.all(this.#working.values());
+  }
+
+  resume(): void {
+    this.#paused = false;
+    this.#schedule();
+  }
+
   /** Takes no more keys, and resolves when the passes under way have ended. */
   async drain(): Promise<void> {
     this.#open = false;
@@ -55,7 +67,7 @@ export class WorkQueue {
     setImmediate(() => {
       this.#scheduled = false;
       for (const key of this.#waiting) {
-        if (!this.#open || this.#working.size >= this.#options.workers) return;
+        if (!this.#open || this.#paused || this.#working.size >= this.#options.workers) return;
         if (this.#working.has(key)) continue;
         this.#waiting.delete(key);
         this.#working.set(

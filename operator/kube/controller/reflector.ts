@@ -1,6 +1,6 @@
 // Keeps a Store current by listing and watching. The client library's informer stops for good at the first reset.
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Api, Page, Selection } from "../client/api.ts";
+import { type Api, listAll, type Page, type Selection } from "../client/api.ts";
 import { type Kind, type KubeObject, keyOf } from "../client/kinds.ts";
 import { ApiError, hasCode } from "../client/transport.ts";
 import { backoff } from "./backoff.ts";
@@ -15,9 +15,11 @@ export interface Surroundings {
   api: Api;
   /** A list or a watch has failed, and is tried again. 410 only asks for a new list. */
   onFailure(kind: string, error: Error): void;
+  /** Objects of other namespaces are passed over. Without it, none are. */
+  serves?(namespace: string): boolean;
 }
 
-export type Watch = Pick<Reflector<KubeObject>, "run" | "synced" | "isFresh">;
+export type Watch = Pick<Reflector<KubeObject>, "run" | "synced" | "isFresh" | "load" | "dropUnserved">;
 
 export class Reflector<T extends KubeObject> {
   readonly #kind: Kind<T>;
@@ -30,6 +32,7 @@ export class Reflector<T extends KubeObject> {
   });
   #heardAt = Date.now();
   #relistAt = 0;
+  #loading: Promise<unknown> | undefined;
 
   constructor(kind: Kind<T>, selection: Selection, store: Store<T>, around: Surroundings) {
     this.#kind = kind;
@@ -46,6 +49,7 @@ export class Reflector<T extends KubeObject> {
   async run(signal: AbortSignal): Promise<void> {
     const { kind } = this.#kind;
     let failures = 0;
+    this.#heardAt = Date.now();
     while (!signal.aborted) {
       const began = Date.now();
       try {
@@ -62,6 +66,29 @@ export class Reflector<T extends KubeObject> {
     }
   }
 
+  /** Reads namespaces that have come to be served. The watch waits meanwhile, or the list could undo a deletion. */
+  async load(namespaces: readonly string[]): Promise<void> {
+    const done = Promise.withResolvers<void>();
+    this.#loading = done.promise;
+    try {
+      for (const namespace of namespaces) {
+        for (const object of await listAll(this.#around.api, this.#kind, { ...this.#selection, namespace }))
+          this.#store.update(object);
+      }
+    } finally {
+      this.#loading = undefined;
+      done.resolve();
+    }
+  }
+
+  dropUnserved(): void {
+    for (const object of this.#store.all()) if (!this.#isServed(object)) this.#store.delete(object);
+  }
+
+  #isServed({ metadata }: KubeObject): boolean {
+    return this.#around.serves?.(metadata.namespace) ?? true;
+  }
+
   async #list(): Promise<void> {
     const keys = new Set<string>();
     let page: Page<T> | undefined;
@@ -69,9 +96,10 @@ export class Reflector<T extends KubeObject> {
       page = await this.#around.api.list(this.#kind, this.#selection, page?.metadata.continue);
       for (const object of page.items) {
         keys.add(keyOf(object.metadata));
-        this.#store.update(object);
+        if (this.#isServed(object)) this.#store.update(object);
       }
     } while (page.metadata.continue);
+    while (this.#loading) await this.#loading;
     this.#store.keepOnly(keys, page.metadata.resourceVersion);
     this.#heardAt = Date.now();
     this.#relistAt = this.#heardAt + RELIST_MS * (1 + Math.random() / 4);
@@ -87,8 +115,9 @@ export class Reflector<T extends KubeObject> {
       signal,
     })) {
       if (event.type === "ERROR") throw new ApiError(event.object.code, event.object.message);
+      while (this.#loading) await this.#loading;
       if (event.type === "DELETED") store.delete(event.object);
-      else if (event.type !== "BOOKMARK") store.update(event.object);
+      else if (event.type !== "BOOKMARK" && this.#isServed(event.object)) store.update(event.object);
       store.resourceVersion = event.object.metadata.resourceVersion ?? store.resourceVersion;
       this.#heardAt = Date.now();
     }

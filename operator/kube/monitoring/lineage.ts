@@ -65,6 +65,12 @@ export class Lineage {
     if (run && isActive(run)) this.#active.set(key, { run });
   }
 
+  /** The runs of a namespace that goes to another operator have not ended. */
+  letGo(namespaces: readonly string[]): void {
+    for (const [key, { run }] of this.#active)
+      if (namespaces.includes(run.metadata.namespace)) this.#active.delete(key);
+  }
+
   flush(): Promise<void> {
     return this.#options.sender.flush();
   }
