@@ -14,14 +14,11 @@ import { endingsBetween } from "../plan/run/endings.ts";
 import { oneLine } from "../plan/run/summary.ts";
 import { stamp } from "../plan/time.ts";
 import type { Api } from "./client/api.ts";
-import { BACKFILLS, CONNECTIONS, EVENTS, type Kind, type KubeObject, PIPELINES, RUNS } from "./client/kinds.ts";
+import { BACKFILLS, CONNECTIONS, PIPELINES, RUNS } from "./client/kinds.ts";
 import type { Metrics } from "./metrics.ts";
+import { EventRecorder, type EventType } from "./monitoring/events.ts";
 import type { Lineage } from "./monitoring/lineage.ts";
 import { hasRunEnded } from "./monitoring/tallies.ts";
-
-/** Events beyond these are dropped. The status and the log have all that they would say. */
-const MAX_EVENTS_IN_FLIGHT = 50;
-const MAX_EVENT_MESSAGE = 1000;
 
 /** The waits that a Pipeline asks for. Any other is a trouble. */
 export const ORDINARY_WAITS: readonly unknown[] = [
@@ -33,7 +30,6 @@ export const ORDINARY_WAITS: readonly unknown[] = [
   "TooManyAttempts",
 ];
 
-type EventType = "Normal" | "Warning";
 type About = { run?: string; task?: string };
 
 function added<T>(before: readonly T[] = [], after: readonly T[] = [], idOf: (entry: T) => string): T[] {
@@ -42,19 +38,18 @@ function added<T>(before: readonly T[] = [], after: readonly T[] = [], idOf: (en
 }
 
 export class Reporter {
-  readonly #api: Api;
+  readonly #events: EventRecorder;
   readonly #log: Logger;
   readonly #metrics: Metrics;
   readonly #lineage?: Lineage;
   readonly #now: () => number;
-  readonly #inFlight = new Set<Promise<unknown>>();
 
   constructor(api: Api, log: Logger, metrics: Metrics, more: { lineage?: Lineage; now?: () => number } = {}) {
-    this.#api = api;
     this.#log = log;
     this.#metrics = metrics;
     this.#lineage = more.lineage;
     this.#now = more.now ?? Date.now;
+    this.#events = new EventRecorder(api, log, this.#now);
   }
 
   /** As in the next methods, the object still has the status from before. */
@@ -83,13 +78,13 @@ export class Reporter {
 
   backfillChanged(backfill: Backfill, { phase, message = "" }: BackfillStatus): void {
     if (phase === backfill.status?.phase) return;
-    this.#record(BACKFILLS, backfill, phase === "Failed" ? "Warning" : "Normal", `Backfill${phase}`, message);
+    this.#events.record(BACKFILLS, backfill, phase === "Failed" ? "Warning" : "Normal", `Backfill${phase}`, message);
   }
 
   connectionChanged(connection: Connection, { state, message = "tasks are let through" }: ConnectionStatus): void {
     if (state === (connection.status?.state ?? "Closed")) return;
     const reason = state === "Invalid" ? "InvalidSpec" : `Breaker${state}`;
-    this.#record(CONNECTIONS, connection, state === "Closed" ? "Normal" : "Warning", reason, message);
+    this.#events.record(CONNECTIONS, connection, state === "Closed" ? "Normal" : "Warning", reason, message);
   }
 
   runCreated(pipeline: Pipeline, run: string): void {
@@ -110,11 +105,17 @@ export class Reporter {
     this.#lineage?.runChanged(run, status);
     if (startedAt && !run.status?.startedAt) {
       log.info("run started");
-      this.#record(RUNS, run, "Normal", "RunStarted", `started ${status.tasks?.length} tasks`);
+      this.#events.record(RUNS, run, "Normal", "RunStarted", `started ${status.tasks?.length} tasks`);
     }
     for (const { name, outcome, message, by } of added(run.status?.actions, status.actions, ({ name }) => name)) {
       log.info({ action: name, outcome, by }, message);
-      this.#record(RUNS, run, outcome === "Applied" ? "Normal" : "Warning", `Action${outcome}`, `${name}: ${message}`);
+      this.#events.record(
+        RUNS,
+        run,
+        outcome === "Applied" ? "Normal" : "Warning",
+        `Action${outcome}`,
+        `${name}: ${message}`,
+      );
     }
     for (const {
       task,
@@ -126,12 +127,12 @@ export class Reporter {
       if (change.kind === "task") this.#taskChanged(run, change.task, log);
     if (!hasRunEnded(run.status, status)) return;
     log.info({ phase, reason }, `run ended: ${message}`);
-    this.#record(RUNS, run, phase === "Failed" ? "Warning" : "Normal", `Run${phase}`, message);
+    this.#events.record(RUNS, run, phase === "Failed" ? "Warning" : "Normal", `Run${phase}`, message);
   }
 
   /** Resolves when the Events on their way have arrived. */
   async flush(): Promise<void> {
-    await Promise.all([...this.#inFlight, this.#lineage?.flush()]);
+    await Promise.all([this.#events.flush(), this.#lineage?.flush()]);
   }
 
   #taskChanged(run: PipelineRun, task: TaskStatus, log: Logger): void {
@@ -139,41 +140,15 @@ export class Reporter {
     const isTrouble =
       phase === "Failed" || phase === "Retrying" || (phase === "Waiting" && !ORDINARY_WAITS.includes(reason));
     const fields = { task: name, attempt: task.attempts?.at(-1)?.number, phase, reason };
-    if (reason === "AwaitingApproval") this.#record(RUNS, run, "Normal", reason, `${name}: ${message}`);
+    if (reason === "AwaitingApproval") this.#events.record(RUNS, run, "Normal", reason, `${name}: ${message}`);
     if (!isTrouble) return void log.debug(fields, "task changed");
     log.warn(fields, `task in trouble: ${oneLine(task)}`);
-    this.#record(RUNS, run, "Warning", `Task${phase}`, `${name}: ${reason}: ${message}`);
+    this.#events.record(RUNS, run, "Warning", `Task${phase}`, `${name}: ${reason}: ${message}`);
   }
 
   #aboutPipeline(pipeline: Pipeline, type: EventType, reason: string, message: string, about?: About): void {
     const { namespace, name } = pipeline.metadata;
     this.#log[type === "Warning" ? "warn" : "info"]({ namespace, pipeline: name, ...about, reason }, message);
-    this.#record(PIPELINES, pipeline, type, reason, message);
-  }
-
-  #record(
-    { apiVersion, kind }: Kind<KubeObject>,
-    { metadata: { namespace, name, uid } }: KubeObject,
-    type: EventType,
-    reason: string,
-    message: string,
-  ): void {
-    if (this.#inFlight.size >= MAX_EVENTS_IN_FLIGHT) return;
-    const now = new Date(this.#now()).toISOString();
-    const sent = this.#api
-      .create(EVENTS, {
-        metadata: { namespace, generateName: `${name}-` },
-        involvedObject: { apiVersion, kind, namespace, name, uid },
-        type,
-        reason,
-        message: message.slice(0, MAX_EVENT_MESSAGE),
-        source: { component: "leat" },
-        firstTimestamp: now,
-        lastTimestamp: now,
-        count: 1,
-      })
-      .catch((error) => this.#log.debug({ error: error.message, reason }, "could not record an Event"))
-      .finally(() => this.#inFlight.delete(sent));
-    this.#inFlight.add(sent);
+    this.#events.record(PIPELINES, pipeline, type, reason, message);
   }
 }

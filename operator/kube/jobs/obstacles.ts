@@ -3,8 +3,11 @@ import type { Obstacle } from "../../plan/run/pass.ts";
 import type { KubeEvent, Pod } from "../client/kinds.ts";
 import { CONTAINER } from "./manifest.ts";
 
+/** The cache drops a Pod's other conditions. */
+export const CONDITIONS_READ = ["PodScheduled", "PodReadyToStartContainers", "DisruptionTarget"] as const;
+
 export const taskContainer = (pod: Pod) => pod.status?.containerStatuses?.find(({ name }) => name === CONTAINER);
-export const podCondition = (pod: Pod, type: string) =>
+export const podCondition = (pod: Pod, type: (typeof CONDITIONS_READ)[number]) =>
   pod.status?.conditions?.find((condition) => condition.type === type);
 
 function missingObject(message: string): Obstacle | undefined {

@@ -15,7 +15,7 @@ import {
 } from "../client/kinds.ts";
 import { Reflector, type Surroundings, type Watch } from "../controller/reflector.ts";
 import { Store } from "../controller/store.ts";
-import { taskContainer } from "./obstacles.ts";
+import { CONDITIONS_READ, taskContainer } from "./obstacles.ts";
 
 export const JOB_NAME_LABEL = "batch.kubernetes.io/job-name";
 
@@ -32,14 +32,17 @@ export function isPodOf(pod: Pod, name: string, job: Job | undefined): boolean {
   return pod.metadata.generateName === `${name}-` && (!job || job.metadata.deletionTimestamp !== undefined);
 }
 
-/** A Pod's spec repeats the whole task. */
-function slimPod({ metadata, spec, status }: Pod): Pod {
+/** A Pod's spec repeats the whole task, and a finished Pod is held for as long as its run is kept. */
+function slimPod({ metadata, spec, status = {} }: Pod): Pod {
   const containers = (spec?.containers ?? []).map(({ name, resources, env }) => ({
     name,
     resources,
     env: env?.flatMap((variable) => (variable.name === ASSIGNMENT_VARIABLE ? { name: variable.name } : [])),
   }));
-  return { metadata, spec: { containers }, status };
+  const { phase, reason, message } = status;
+  const conditions = status.conditions?.filter(({ type }) => CONDITIONS_READ.some((read) => read === type));
+  const containerStatuses = status.containerStatuses?.map(({ name, image, state }) => ({ name, image, state }));
+  return { metadata, spec: { containers }, status: { phase, reason, message, conditions, containerStatuses } } as Pod;
 }
 
 export class Workloads {

@@ -5,6 +5,7 @@ import { type Compiled, compile } from "../../plan/definition/compile.ts";
 import { restricted } from "../../plan/definition/restrictions.ts";
 import { hasEnded } from "../../plan/phases.ts";
 import { planPipeline } from "../../plan/pipeline/plan.ts";
+import { isOnlyProgress } from "../../plan/pipeline/progress.ts";
 import type { World } from "../../plan/world.ts";
 import { PIPELINES } from "../client/kinds.ts";
 import { boundsIn, type Context } from "../context.ts";
@@ -14,10 +15,15 @@ import { saveStatus } from "../status.ts";
 import { confirmAbsences } from "./absences.ts";
 import { catchUp, isJustRestored } from "./restored.ts";
 
+/** The API server checks the whole spec on each write of the status, so a large Pipeline's progress is told less often. */
+const progressPause = ({ workflow }: Compiled): number => Math.max(2000, 20 * (workflow?.nodes.size ?? 0));
+
 interface Known {
   compiled: Compiled;
   /** By name, the version of each Pipeline that went into it. */
   sources: Map<string, string>;
+  /** When its status was last written. */
+  savedAt: number;
 }
 
 const versionOf = (pipeline: Pipeline | undefined): string =>
@@ -41,20 +47,24 @@ export class PipelineReconciler {
 
     const { run, phase } = pipeline.status?.applied ?? {};
     await confirmAbsences(pipeline.metadata.namespace, run && phase && !hasEnded(phase) ? [run] : [], this.#context);
-    const compiled = this.#compile(key, pipeline, world);
+    const known = this.#compile(key, pipeline, world);
+    const { compiled } = known;
     const { status, requests, wakeAt } = await resources.shelf.lend(api, (pieces) =>
       planPipeline(pipeline, compiled, { ...world, pieces }, now()),
     );
-    await saveStatus(api, PIPELINES, resources.pipelines, pipeline, status);
+    const nextSave = known.savedAt + progressPause(compiled);
+    if (requests.length === 0 && now() < nextSave && isOnlyProgress(pipeline.status, status))
+      return Math.min(nextSave, wakeAt ?? nextSave);
+    if ((await saveStatus(api, PIPELINES, resources.pipelines, pipeline, status)) !== pipeline) known.savedAt = now();
     reporter.pipelineChanged(pipeline, status, compiled);
     await carryOut(requests, pipeline.metadata.namespace, this.#context);
     return wakeAt;
   }
 
-  #compile(key: string, pipeline: Pipeline, world: World): Compiled {
+  #compile(key: string, pipeline: Pipeline, world: World): Known {
     const known = this.#known.get(key);
     if (known && [...known.sources].every(([name, version]) => versionOf(world.pipeline(name)) === version))
-      return known.compiled;
+      return known;
     const { name, namespace } = pipeline.metadata;
     const sources = new Map([[name, versionOf(pipeline)]]);
     const lookup = (other: string): unknown => {
@@ -62,7 +72,8 @@ export class PipelineReconciler {
       return world.pipeline(other)?.spec;
     };
     const compiled = restricted(compile(pipeline.spec, { name, lookup }), boundsIn(namespace, this.#context));
-    this.#known.set(key, { compiled, sources });
-    return compiled;
+    const fresh = { compiled, sources, savedAt: 0 };
+    this.#known.set(key, fresh);
+    return fresh;
   }
 }

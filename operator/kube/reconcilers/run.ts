@@ -141,7 +141,8 @@ export class RunReconciler {
     const live = liveAttempts(run.status);
     workloads.forgetDeparted(key, (job) => live.has(job));
     const { namespace } = run.metadata;
-    const folders = resources.runs.under(`${namespace}/${run.spec.pipeline}`).map(folderOf);
+    const siblings = plan.launches.length > 0 ? resources.runs.under(`${namespace}/${run.spec.pipeline}`) : [];
+    const folders = siblings.map(folderOf);
     for (const launch of plan.launches) {
       const refusal = refusalOf(launch, boundsIn(namespace, this.#context));
       if (refusal) launcher.refuse(launch.job, refusal, clock);

@@ -1,6 +1,6 @@
 // The ticks of a cron expression. The library steps through wall times, and what a change of the clocks does to them is
 // decided here, since it is where libraries differ from each other and from Airflow.
-import { CronExpressionParser } from "cron-parser";
+import { type CronExpression, CronExpressionParser } from "cron-parser";
 import type { Zone } from "./zone.ts";
 
 export const ONCE = "@once";
@@ -23,6 +23,17 @@ export interface Ticks {
   before(time: number): number;
 }
 
+const MAX_SHARED = 2000;
+const shared = new Map<string, CronExpression>();
+
+/** Parsing takes a millisecond and 5 kB, and many Pipelines have one schedule. A user must first reset its date. */
+function parsed(cron: string): CronExpression {
+  const walls = shared.get(cron) ?? CronExpressionParser.parse(cron, { tz: "UTC" });
+  if (shared.size >= MAX_SHARED) shared.clear();
+  shared.set(cron, walls);
+  return walls;
+}
+
 /** Why the expression cannot be used, if it cannot. */
 export function cronFault(cron: string): string | undefined {
   if (cron === ONCE || Object.hasOwn(PRESETS, cron)) return undefined;
@@ -31,7 +42,9 @@ export function cronFault(cron: string): string | undefined {
     return 'must have five fields, such as "0 6 * * *"; the zone goes in timeZone, and every takes seconds';
   if (/(^|[\s,])H/.test(cron)) return "H is not supported; choose a fixed value";
   try {
-    CronExpressionParser.parse(cron, { tz: "UTC", currentDate: 0 }).next();
+    const walls = parsed(cron);
+    walls.reset(new Date(0));
+    walls.next();
     return undefined;
   } catch (error) {
     return `is not a cron expression that ever fires: ${(error as Error).message}`;
@@ -39,7 +52,7 @@ export function cronFault(cron: string): string | undefined {
 }
 
 export function cronTicks(cron: string, zone: Zone): Ticks {
-  const walls = CronExpressionParser.parse(PRESETS[cron] ?? cron, { tz: "UTC" });
+  const walls = parsed(PRESETS[cron] ?? cron);
   // Otherwise the repeated hour would have no run of its own.
   const firesEveryHour = walls.fields.hour.values.length === 24;
   const instantsOf = (wall: number): number[] => (firesEveryHour ? zone.instantsOf(wall) : [zone.instantOf(wall)]);
