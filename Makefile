@@ -12,7 +12,7 @@ SERVERS := SERVICES=postgres,s3 node test/connectors/install.ts
 suite = vitest run --reporter=default --reporter=json --outputFile=.reports/$(1).json
 
 .PHONY: help build demo demo-cluster lint audit format generate test test-quick test-connectors test-cluster chaos clean
-.PHONY: simulate bench bench-chain bench-json bench-spill bench-loads bench-flat bench-postgres bench-connectors bench-page
+.PHONY: simulate bench bench-tasks bench-scale bench-json bench-spill bench-loads bench-flat bench-postgres bench-connectors bench-page
 
 help: ## List these targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 18
@@ -71,12 +71,16 @@ simulate: $(INSTALLED) ## The operator under simulated faults: SEEDS=n tries tha
 chaos: $(INSTALLED) ## 200 runs on a throwaway cluster, under faults. RUNS and SEED change the plan
 	$(CLUSTER) run -- node test/chaos/main.ts $(RUNS:%=--runs=%) $(SEED:%=--seed=%)
 
-bench: build ## Every benchmark
-	$(CLUSTER) run -- bash -c 'node test/bench/chain.ts && $(MEMORY)'
-	$(MAKE) --keep-going bench-postgres bench-connectors bench-page
+bench: build ## Every benchmark, which takes hours
+	$(MAKE) --keep-going bench-tasks bench-scale bench-postgres bench-page
+	$(CLUSTER) run -- $(MEMORY)
+	$(MAKE) bench-connectors
 
-bench-chain: build ## A chain of tasks, against bare Jobs and bare Pods
-	$(CLUSTER) run -- node test/bench/chain.ts
+bench-tasks: build ## Tasks on a cluster, against Argo Workflows, bare Jobs and bare Pods
+	node test/bench/tasks.ts $(PARTS)
+
+bench-scale: build ## The operator at scale, with a stand-in for the kubelet
+	node test/bench/scale.ts $(PARTS)
 
 bench-json: build ## Memory: a large JSON array, on this machine and in a Pod of 500 MB
 	$(CLUSTER) run -- $(MEMORY) json-local json-pod

@@ -3,26 +3,26 @@ import { installChart } from "../support/cluster.ts";
 import { SCALE } from "./memory/data.ts";
 import { inPods, LIMIT_BYTES, type Measurement, onLaptop, type Workload } from "./memory/measure.ts";
 import { jsonArray, loads, spilling, streaming } from "./memory/workloads.ts";
+import { megabytes, table } from "./report/figures.ts";
+import { chosenParts } from "./report/parts.ts";
 
 const FLAT_RATIO = 1.25;
 /** A line is due every 10 seconds. This leaves room for a busy machine, and for starting and committing. */
 const SECONDS_A_LINE = 20;
 
-const megabytes = (bytes?: number): string => (bytes ? `${Math.round(bytes / 1e6).toLocaleString("en-US")} MB` : "?");
-
-function table(heading: string[], rows: string[][]): void {
-  console.log(
-    `\n${[heading, heading.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n")}\n`,
-  );
-}
+const print = (heading: string[], rows: string[][]): void => console.log(`\n${table(heading, rows)}\n`);
 
 function target(claim: string, isMet: boolean): void {
   console.log(`Target, ${claim}: ${isMet ? "met" : "MISSED"}`);
-  if (!isMet) process.exitCode = 1;
+}
+
+function failIfWrong(results: { fault?: string }[]): void {
+  if (results.some(({ fault }) => fault)) process.exitCode = 1;
 }
 
 function peaks(title: string, jobs: Measurement[]): void {
-  table(
+  failIfWrong(jobs);
+  print(
     [title, "Input", "Peak", "Result"],
     jobs.map(({ name, inputBytes, peakBytes, fault }) => [
       name,
@@ -41,7 +41,7 @@ function progress(jobs: Measurement[]): void {
   const long = jobs.filter(({ seconds }) => seconds >= SECONDS_A_LINE);
   if (long.length === 0) return;
   const withTimeLeft = (lines: string[]): string[] => lines.filter((line) => line.endsWith(" left"));
-  table(
+  print(
     ["Progress in the log", "Ran for", "Lines", "With time left", "The first of those"],
     long.map(({ name, seconds, progress }) => {
       const timed = withTimeLeft(progress);
@@ -84,7 +84,8 @@ const parts: Record<string, () => Promise<unknown>> = {
       const tenfold = large.jobs[at];
       return { once, tenfold, ratio: tenfold.peakBytes / once.peakBytes, fault: once.fault ?? tenfold.fault };
     });
-    table(
+    failIfWrong(pairs);
+    print(
       ["Locally", "Input", "Peak", "Ten times the input", "Peak", "Ratio", "Result"],
       pairs.map(({ once, tenfold, ratio, fault }) => [
         once.name,
@@ -100,14 +101,5 @@ const parts: Record<string, () => Promise<unknown>> = {
   },
 };
 
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
-const unknown = chosen.find((name) => !Object.hasOwn(parts, name));
-if (unknown !== undefined) {
-  console.error(`There is no part "${unknown}"; choose from ${Object.keys(parts).join(", ")}`);
-  process.exit(2);
-}
-for (const name of chosen) {
-  console.log(`\n## ${name}${SCALE === 1 ? "" : `, at ${SCALE} of its size`}`);
-  await parts[name]();
-}
+for (const part of chosenParts(parts)) await part();
 process.exit();

@@ -2,6 +2,8 @@
 import { addressOf, launchBrowser } from "../support/browser.ts";
 import { Laptop } from "../support/laptop.ts";
 import { pipeline } from "../support/manifests.ts";
+import { median, table, whole } from "./report/figures.ts";
+import { publish } from "./report/page.ts";
 
 const ROUNDS = 5;
 
@@ -29,7 +31,7 @@ const sites = [await served(10), await served(1000)];
 const page = await browser.newPage();
 for (const { address } of sites) await page.goto(address).then(() => page.locator("main").waitFor());
 
-console.log("| View | 10 | 1,000 | Ratio |\n|---|---|---|---|");
+const rows = [];
 for (const view of Object.keys(sites[0].views)) {
   const times = [[], []];
   for (let round = 0; round < ROUNDS; round++) {
@@ -43,7 +45,8 @@ for (const view of Object.keys(sites[0].views)) {
       times[position].push(await (await page.waitForFunction(painted, part)).jsonValue());
     }
   }
-  const [small, large] = times.map((all) => all.sort((a, b) => a - b)[Math.floor(ROUNDS / 2)]);
-  console.log(`| ${view} | ${Math.round(small)} ms | ${Math.round(large)} ms | ${(large / small).toFixed(1)} |`);
+  const [small, large] = times.map(median);
+  rows.push([view, `${whole(small)} ms`, `${whole(large)} ms`, (large / small).toFixed(1)]);
 }
+publish("page", table(["View", "10", "1,000", "Ratio"], rows));
 await Promise.all([browser.close(), ...sites.map(({ laptop }) => laptop.close())]);

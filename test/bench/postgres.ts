@@ -10,9 +10,11 @@ import { program, start } from "../connectors/services/postgres.ts";
 import { pipeline, resource, stream } from "../support/manifests.ts";
 import { comparison, orders, save, scaled } from "./memory/data.ts";
 import { PYTHON } from "./postgres/dlt.ts";
+import { atLeast, atMost } from "./report/figures.ts";
+import { publishRace } from "./report/page.ts";
+import { Race, type Sample, timed } from "./report/race.ts";
 
 const ROWS = scaled(3_000_000);
-const ROUNDS = Number(process.env.ROUNDS ?? 3);
 const TARGET = 1.5;
 const COLUMNS = "id bigint, reference text, customer bigint, day date, amount numeric(9,2), note text";
 
@@ -54,7 +56,6 @@ interface Way {
 const out = (path: string): Command =>
   leat(`out-${path.split(".")[1]}`, { from: { connection: "db", table: "orders" }, to: [{ path }] });
 
-/** The first of each is what the others are held against. */
 const DIRECTIONS: Record<string, Way[]> = {
   In: [
     { name: "psql", command: psql("\\copy loaded FROM orders.csv CSV HEADER"), isRight: () => isLoaded("loaded") },
@@ -78,30 +79,23 @@ const DIRECTIONS: Record<string, Way[]> = {
   ],
 };
 
-async function seconds({ name, command, isRight }: Way, verifies: boolean): Promise<number> {
+async function turn({ name, command, isRight }: Way, verifies: boolean): Promise<Sample> {
   for (const entry of readdirSync(folder).filter((entry) => /^(out\.|dlt-)/.test(entry)))
     rmSync(join(folder, entry), { recursive: true });
   await run(psql("DROP SCHEMA IF EXISTS by_dlt CASCADE", "TRUNCATE loaded", "CHECKPOINT"));
-  const began = performance.now();
-  await run(command);
-  const taken = (performance.now() - began) / 1000;
+  const sample = await timed(() => run(command));
   if (verifies && !(await isRight())) throw new Error(`the result of ${name} is wrong`);
-  return taken;
+  return sample;
 }
 
-async function compare(direction: string, ways: Way[]): Promise<void> {
-  const times = ways.map((): number[] => []);
-  for (let round = 0; round < ROUNDS; round++)
-    for (const [at, way] of ways.entries()) times[at].push(await seconds(way, round === 0));
-  const medians = times.map((all) => all.toSorted((a, b) => a - b)[all.length >> 1]);
-  const quickestDlt = Math.min(...medians.filter((_, at) => ways[at].name.startsWith("dlt")));
-  for (const [at, { name }] of ways.entries()) {
-    const ratio = medians[at] / medians[0];
-    const isMet = ratio <= TARGET && medians[at] < quickestDlt;
-    const verdict = name === "Leat" ? (isMet ? "met" : "MISSED") : "";
-    console.log(`| ${direction} | ${name} | ${medians[at].toFixed(2)} s | ${ratio.toFixed(2)} | ${verdict} |`);
-    if (verdict === "MISSED") process.exitCode = 1;
-  }
+async function compare(id: string, title: string, ways: Way[]): Promise<void> {
+  const contenders = ways.map((way) => [way.name, (round: number) => turn(way, round === 1)]);
+  const race = await Race.run(title, Object.fromEntries(contenders));
+  const dlts = ways.filter(({ name }) => name.startsWith("dlt"));
+  publishRace(id, race, [
+    atMost(`At most ${TARGET} times as long as psql`, race.ratio("Leat", "psql"), TARGET),
+    atLeast("Faster than dlt at its quickest", Math.min(...dlts.map(({ name }) => race.ratio(name, "Leat"))), 1),
+  ]);
 }
 
 try {
@@ -117,11 +111,9 @@ try {
       "ALTER ROLE leat SET DateStyle = ISO",
     ),
   );
-  console.log(`${ROWS.toLocaleString("en-US")} rows; the median of ${ROUNDS} rounds; dlt ${version}`);
-  console.log(
-    `| Rows | By | Time | Against psql | Within ${TARGET} of psql, and ahead of dlt |\n|---|---|---|---|---|`,
-  );
-  for (const [direction, ways] of Object.entries(DIRECTIONS)) await compare(direction, ways);
+  console.log(`dlt ${version}`);
+  await compare("postgres-in", "A CSV file into Postgres", DIRECTIONS.In);
+  await compare("postgres-out", "A Postgres table into a file", DIRECTIONS.Out);
 } finally {
   await server.stop();
   rmSync(folder, { recursive: true });

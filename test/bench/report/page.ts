@@ -14,7 +14,7 @@ const PANELS = join(projectRoot, "docs/images/benchmarks.json");
 /** A trial with fewer rounds or smaller inputs is only printed. */
 const isTrial = Number(process.env.SCALE ?? 1) !== 1 || Number(process.env.ROUNDS ?? 3) < 3;
 
-export function withSection(page: string, id: string, content: string): string {
+function withSection(page: string, id: string, content: string): string {
   const [open, close] = [`<!-- ${id} -->\n`, `<!-- end of ${id} -->`];
   const [from, to] = [page.indexOf(open), page.indexOf(close)];
   if (from < 0 || to < from)

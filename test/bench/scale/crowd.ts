@@ -11,12 +11,12 @@ import { standInForKubelet } from "./kubelet.ts";
 import { countWrites, operatorMetrics, startLeat } from "./operator.ts";
 
 const PROBES = 30;
-/** Every watch is renewed within this. */
-const IDLE_SECONDS = 120;
 
 /** An ordinary Pipeline. Its first task holds a Pod until the benchmark lets go, and its second waits for a person. */
 const ordinary = (at: number): object => ({
-  schedule: { cron: `${at % 60} 6 1 1 *` },
+  // Half a day away, so that it starts nothing by itself.
+  schedule: { cron: `${at % 60} ${(new Date().getUTCHours() + 12) % 24} * * *` },
+  workspace: { claim: "shared" },
   params: [{ name: "region", type: "string", default: "eu" }],
   defaults: { retry: { limit: 2, delay: "30s" } },
   tasks: [
@@ -38,7 +38,7 @@ export interface Crowd {
   /** From the request that creates a run until a watch sees its first Job, in milliseconds. */
   starts: { empty: number[]; crowded: number[] };
   bytes: { pipelines: number; active: number; peak: number };
-  idle: { cpuShare: number; writes: Record<string, number>; seconds: number };
+  idle: { cpuShare: number; writes: Record<string, number> };
   scrape: { seconds: number; series: number };
   /** The stored size of one, as JSON. */
   objectBytes: { pipeline: number; run: number; job: number };
@@ -67,7 +67,7 @@ async function startTimer(namespace: string): Promise<(name: string) => Promise<
   };
 }
 
-export async function measure(pipelines: number, runs: number): Promise<Crowd> {
+export async function measure(pipelines: number, runs: number, idleSeconds: number): Promise<Crowd> {
   // The default would have the 1,001st Pod wait.
   const operator = await startLeat(`--max-active-tasks=${2 * runs}`);
   await sleep(5000);
@@ -112,11 +112,10 @@ export async function measure(pipelines: number, runs: number): Promise<Crowd> {
   await settled(operator);
   await sleep(5000);
   const [writesSince, cpuBefore] = [await countWrites(), operator.cpuSeconds];
-  await sleep(IDLE_SECONDS * 1000);
+  await sleep(idleSeconds * 1000);
   const idle = {
-    cpuShare: (operator.cpuSeconds - cpuBefore) / IDLE_SECONDS,
+    cpuShare: (operator.cpuSeconds - cpuBefore) / idleSeconds,
     writes: await writesSince(),
-    seconds: IDLE_SECONDS,
   };
 
   const sizeOf = async (kind, labelSelector?: string) =>

@@ -5,7 +5,7 @@ import { kubectl } from "../../support/cluster.ts";
 import { Controller } from "../cluster/controller.ts";
 
 /** What Node gives itself under the chart's memory limit of 1Gi. */
-const HEAP = ["--max-old-space-size=512"];
+const HEAP = ["--max-old-space-size=512", "--max-semi-space-size=16"];
 
 export async function startLeat(...flags: string[]): Promise<Controller> {
   await kubectl(["apply", "--server-side", "--filename", join(projectRoot, "crds")]);
