@@ -18,12 +18,13 @@ const hasStopped = ({ status }: Pod): boolean =>
 /** A run whose definition can no longer be read ends with its attempts still live. */
 const isWanted = (attempt: Attempt, run: PipelineRun): boolean => isLive(attempt) && !attempt.stopping && isActive(run);
 
-function shouldGo(job: Job, pod: Pod | undefined, attempt: Attempt | undefined, run: PipelineRun): boolean {
+function shouldGo(job: Job, attempt: Attempt | undefined, run: PipelineRun, workloads: Workloads): boolean {
   if (attempt && isLive(attempt)) return !isWanted(attempt, run);
   // A sensor may check thousands of times.
   if (job.metadata.labels?.[LABELS.check] && (!attempt || attempt.phase === "Waiting")) return true;
   // A Job that has finished stays for `kubectl logs`, until its run is pruned.
   if (jobCondition(job, "Complete", "Failed")) return false;
+  const pod = workloads.podOf(run, job.metadata.name);
   return !pod || pod.metadata.deletionTimestamp !== undefined || !hasStopped(pod);
 }
 
@@ -37,7 +38,7 @@ export async function sweep(run: PipelineRun, api: Api, workloads: Workloads): P
     .filter((job) => controllerOf(job)?.uid === run.metadata.uid && !job.metadata.deletionTimestamp);
   for (const job of jobs) {
     const { name } = job.metadata;
-    if (!shouldGo(job, workloads.podOf(run, name), attempts.get(name), run)) continue;
+    if (!shouldGo(job, attempts.get(name), run, workloads)) continue;
     // Another leader may have recorded its attempt since. The newer copy of the run brings a pass of its own.
     if (!attempts.has(name) && !(await isLatest(run, api))) return;
     await api.delete(JOBS, job);

@@ -1,6 +1,7 @@
 import type { Json } from "../../../crds/schema/fields.ts";
 import { preview } from "../canonical.ts";
 import { isMap } from "../definition/settings.ts";
+import type { Node } from "../definition/workflow.ts";
 import { PlanError } from "../problem.ts";
 import { templateError } from "../templates/syntax.ts";
 import type { Pass, Unit } from "./pass.ts";
@@ -8,9 +9,19 @@ import { renderFields } from "./scope.ts";
 
 const MAX_ITEMS = 10_000;
 
+/** Those that hold no template, and so are the same in every pass and every run. */
+const fixedLists = new WeakMap<Node, Json[]>();
+
 /** The list is not stored. What it is made from has ended, so rendering it again gives the same items. */
 export function listOf({ node }: Unit, pass: Pass): Json[] {
-  if (node.givenItems) return node.givenItems;
+  const known = node.givenItems ?? fixedLists.get(node);
+  if (known) return known;
+  const list = renderList(node, pass);
+  if (!JSON.stringify(node.task.forEach).includes("{{")) fixedLists.set(node, list);
+  return list;
+}
+
+function renderList(node: Node, pass: Pass): Json[] {
   const source = node.task.forEach;
   const stepsBefore = pass.meter.steps;
   const rendered = renderFields({ forEach: source }, { node }, pass).forEach;

@@ -51,7 +51,9 @@ export class ItemTable {
   }
 
   positions(holds: (phase: TaskPhase) => boolean): number[] {
-    return this.#outputs.flatMap((_, index) => (holds(this.phase(index)) ? index : []));
+    const found: number[] = [];
+    for (let index = 0; index < this.#outputs.length; index++) if (holds(this.phase(index))) found.push(index);
+    return found;
   }
 
   /** The items that have begun and not ended, in order. */
@@ -68,7 +70,7 @@ export class ItemTable {
     const dropped = new Set(ended.slice(MAX_ENDED_DETAILS));
     const items: Items = { total: this.total, details: details.filter((item) => !dropped.has(item)) };
     for (const phase of ENDINGS) {
-      const positions = [...this.#ended].flatMap(([index, ending]) => (ending === phase ? index : []));
+      const positions = this.positions((own) => own === phase);
       items[RANGES[phase]] = formatRanges(positions) || undefined;
     }
     return { items, outputs: this.#outputs };
