@@ -8,6 +8,8 @@ import { isTooDeep, MAX_DEPTH } from "../crds/schema/size.ts";
 export { type Hide, hideIn, hiding } from "./masking.ts";
 
 export const ASSIGNMENT_VARIABLE = "LEAT_ASSIGNMENT";
+/** Started with this, the runner waits for its variables, the assignment among them, as a line of JSON on its input. */
+export const STANDBY_FLAG = "--standby";
 export const OUTPUT_VARIABLE = "LEAT_OUTPUT";
 /** Each variable from a Secret comes once more under a name that starts so. That is how the runner knows what to mask. */
 export const SECRET_COPY_PREFIX = "LEAT_SECRET_";

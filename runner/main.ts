@@ -1,10 +1,18 @@
 // One attempt: read the assignment, do it, write the result.
 import { writeFileSync } from "node:fs";
+import { finished } from "node:stream";
 import type { Result } from "../crds/schema/assignment.ts";
 import { attempt } from "./attempt.ts";
 import { attemptBatch } from "./batch.ts";
 import { takeSecretCopies } from "./connections/secrets.ts";
-import { ASSIGNMENT_VARIABLE, type Delivery, decodeAssignment, resultForLog, SKIP_EXIT_CODE } from "./contract.ts";
+import {
+  ASSIGNMENT_VARIABLE,
+  type Delivery,
+  decodeAssignment,
+  resultForLog,
+  SKIP_EXIT_CODE,
+  STANDBY_FLAG,
+} from "./contract.ts";
 
 async function deliver(
   result: Result,
@@ -24,6 +32,18 @@ function exitCodeOf({ outcome, exitCode }: Result): number {
   return outcome === "Skipped" ? SKIP_EXIT_CODE : exitCode || 1;
 }
 
+/** Ends the process if its input ends first, as it does when no task was left for it. */
+async function awaitVariables(): Promise<void> {
+  await import("./tasks/script.ts");
+  let line = "";
+  for await (const text of process.stdin.setEncoding("utf8").iterator({ destroyOnReturn: false })) {
+    line += text;
+    if (line.endsWith("\n")) return void Object.assign(process.env, JSON.parse(line));
+  }
+  process.exit(0);
+}
+
+if (process.argv.includes(STANDBY_FLAG)) await awaitVariables();
 const encoded = process.env[ASSIGNMENT_VARIABLE];
 if (!encoded) {
   console.error(
@@ -37,7 +57,7 @@ const { assignment, delivery } = decodeAssignment(encoded);
 
 const stop = new AbortController();
 for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, () => stop.abort(signal));
-if (delivery.tethered) process.stdin.on("close", () => stop.abort("SIGTERM")).resume();
+if (delivery.tethered) finished(process.stdin.resume(), () => stop.abort("SIGTERM"));
 // Whoever read the log may be gone, and the script must still be stopped in good order.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => stop.abort("SIGTERM"));
 

@@ -9,6 +9,7 @@ import { PlanError } from "../plan/problem.ts";
 import type { Launch, Observation } from "../plan/run/pass.ts";
 import { type Documents, environmentOf } from "./environment.ts";
 import { containerProgram, type Program, runnerProgram } from "./programs.ts";
+import { Standby } from "./standby.ts";
 
 const TAIL_CHARACTERS = 16 * 1024;
 
@@ -42,6 +43,7 @@ function openLog(file: string, warn: (line: string) => void): { write(line: stri
 
 export class Processes {
   readonly observations = new Map<string, Observation>();
+  readonly standby: Standby;
   readonly #options: ProcessOptions;
   readonly #onChange: () => void;
   readonly #queued = new Map<string, { launch: Launch; folder: string }>();
@@ -49,6 +51,7 @@ export class Processes {
   readonly #running = new Map<string, () => void>();
 
   constructor(options: ProcessOptions, onChange: () => void) {
+    this.standby = new Standby(options.runner);
     this.#options = options;
     this.#onChange = onChange;
   }
@@ -105,8 +108,10 @@ export class Processes {
     const resultFile = resolve(folder, `${job}.result`);
     const program = this.#programFor(launch, resultFile);
     const log = openLog(resolve(folder, "logs", logName(attempt)), (line) => this.#options.onOutput(attempt, line));
-    // In its own process group, so that Ctrl-C reaches it as a planned stop rather than directly.
-    const child = spawn(program.command, program.args, { env: program.env, detached: true });
+    const child =
+      (program.takesStandby && this.standby.take(program.env)) ||
+      // In its own process group, so that Ctrl-C reaches it as a planned stop rather than directly.
+      spawn(program.command, program.args, { env: { ...process.env, ...program.env }, detached: true });
     const startedAt = Date.now();
     let tail = "";
     for (const input of [child.stdout, child.stderr]) {

@@ -24,13 +24,19 @@ import { PlanError } from "../plan/problem.ts";
 import type { Launch } from "../plan/run/pass.ts";
 import type { Environment } from "./environment.ts";
 
-/** V8 sizes its heap by the machine, and on a large one lets hundreds of megabytes of garbage lie. In a Pod the limit sizes it. */
+/**
+ * V8 sizes its heap by the machine, and on a large one lets hundreds of megabytes of garbage lie. In a Pod the limit sizes it.
+ * With any such flag Node compiles its own modules anew, so a runner that only watches a script goes without.
+ */
 const MODEST_HEAP = ["--max-semi-space-size=8", "--heap-growing-percent=50"];
 
 export interface Program {
   command: string;
   args: string[];
-  env: NodeJS.ProcessEnv;
+  /** On top of this process's own. */
+  env: Record<string, string>;
+  /** Whether it is the runner with no flags, so that one on standby will do. */
+  takesStandby?: boolean;
   /** For a program that does not mask its own output. */
   hide?: Hide;
   /** Called once SIGTERM has not been enough. */
@@ -55,10 +61,12 @@ export function runnerProgram(
   delivery: Delivery,
 ): Program {
   const copies = Object.fromEntries(secrets.map((value, position) => [SECRET_COPY_PREFIX + position, value]));
+  const isScript = "script" in assignment.work;
   return {
     command: process.execPath,
-    args: [...MODEST_HEAP, runner],
-    env: { ...process.env, ...env, ...copies, ...encodeAssignment(assignment, { ...delivery, tethered: true }) },
+    args: [...(isScript ? [] : MODEST_HEAP), runner],
+    takesStandby: isScript,
+    env: { ...env, ...copies, ...encodeAssignment(assignment, { ...delivery, tethered: true }) },
     result: (exitCode, log) =>
       decodeResult(read(delivery.resultFile)) ??
       (exitCode === null
@@ -125,7 +133,7 @@ export function containerProgram(
   return {
     command: engine,
     args: ["run", "--rm", ...flags, "--", image, ...rest, ...args],
-    env: { ...process.env, ...hidden },
+    env: hidden,
     hide,
     forceStop: () => execFile(engine, ["rm", "--force", job]),
     tether: () => tetherContainer(engine, job),

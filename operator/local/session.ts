@@ -21,6 +21,7 @@ import { collect } from "./inbox.ts";
 import { LocalLimits } from "./limits.ts";
 import { Processes, type ProcessOptions } from "./processes.ts";
 import { admitted, isAwaited, type Startable, takenUp, whoAsks, withAction, withoutTicks } from "./runs.ts";
+import { scriptsToCome } from "./standby.ts";
 import { claimRun, releaseRun, removeRun, runFolder, savePart, withVersion } from "./state.ts";
 import { endTurn, takeTurn } from "./turns.ts";
 import { hopelessWaits, type Wait } from "./waits.ts";
@@ -130,11 +131,13 @@ export class Session {
       if (this.#driven.size === 0 || (!isAttended && this.#isStuckForGood(runsWakeAt))) break;
       const timer = setTimeout(this.#wake, timerFor(wakeAt, Date.now()));
       endTurn();
+      this.#processes.standby.expect(this.#processes.isIdle ? 0 : scriptsToCome([...this.#driven.values()]));
       await woken;
       clearTimeout(timer);
       if (await takeTurn()) this.#world.forget();
     }
     clearInterval(inbox);
+    this.#processes.standby.expect(0);
     for (const driven of this.#driven.values()) this.#release(driven);
     endTurn();
   }
