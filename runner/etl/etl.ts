@@ -12,7 +12,7 @@ import { Quarantine } from "./quarantine.ts";
 import { approve, outputsOf, summaryOf, warningsOf } from "./report.ts";
 import { withDefaultModes } from "./sinks/default-mode.ts";
 import type { SourceContext, SourceSpec } from "./sources/source.ts";
-import { acknowledge, type OpenSource, openSource, reconsider } from "./sources/sources.ts";
+import { acknowledge, type OpenSource, openSource, revise } from "./sources/sources.ts";
 import { type Attempt, type Delivery, forgetfulDelivery, rememberingDelivery } from "./state/delivery.ts";
 import { backfillIncrement, incrementally } from "./state/incremental.ts";
 import { remembers } from "./steps/checks/volume.ts";
@@ -24,7 +24,8 @@ export async function runEtl(given: Rendered<Etl>, task: TaskContext): Promise<D
   const engine = await Engine.open(task.scratch, task.signal);
   try {
     const quarantine = new Quarantine(spec, engine, task);
-    const attempt: Attempt = { spec, sinks: { to: spec.to ?? [], quarantine: quarantine.sink }, engine, task };
+    const sinks = { to: spec.to ?? [], quarantine: quarantine.sink, ordered: spec.ordered };
+    const attempt: Attempt = { spec, sinks, engine, task };
     return await withDelivery(attempt, async (delivery) => {
       const parts = { ...attempt, ...delivery, quarantine };
       return transfer(await openSources(parts), parts);
@@ -66,9 +67,11 @@ async function openSources({ spec, sinks, engine, task, quarantine, increment }:
 
 async function transfer(sources: Sources, parts: Parts): Promise<Done> {
   const { spec, engine, task, state, quarantine, increment, deliver } = parts;
-  const told = [sources.from, ...sources.named.values()].filter(({ reader }) => reader.acknowledgement);
+  const all = [sources.from, ...sources.named.values()];
+  const told = all.filter(({ reader }) => reader.acknowledgement);
   let flow: Flow | undefined;
   let mayStartAgain = true;
+  let isOutdated = false;
   let early: Tally | undefined;
   const sorting: Sorting = { expectedRows: sources.from.expectedRows };
   const rowsSoFar = (): number => increment?.rowsScanned?.() ?? (early?.count || flow?.source.count()) ?? 0;
@@ -95,6 +98,8 @@ async function transfer(sources: Sources, parts: Parts): Promise<Done> {
         deadLetters: () => quarantine.rows(planned),
         extent: told.map(({ reader }) => reader.acknowledgement?.extent).join(),
         async approve() {
+          isOutdated = await revise(all, "refresh");
+          if (isOutdated) throw new Error("a source has changed");
           const result = await resultOf(planned, parts);
           await acknowledge(told, "prepare");
           return result;
@@ -108,8 +113,12 @@ async function transfer(sources: Sources, parts: Parts): Promise<Done> {
       return done;
     });
   } catch (error) {
-    if (!mayStartAgain || !concernsData(error)) throw error;
-    if (await reconsider([sources.from, ...sources.named.values()])) {
+    if (!mayStartAgain || !(isOutdated || concernsData(error))) throw error;
+    if (isOutdated || (await revise(all, "refresh"))) {
+      task.log("a file changed while it was read; starting again");
+      return transfer(sources, parts);
+    }
+    if (await revise(all, "reconsider")) {
       task.log("later rows need other column types than the first ones; starting again with those");
       return transfer(sources, parts);
     }

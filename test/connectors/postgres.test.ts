@@ -1,4 +1,5 @@
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
+import { Engine } from "../../runner/etl/engine/engine.ts";
 import { conformance } from "./conformance.ts";
 import { connectionTo, databaseSuite, settingOf } from "./database-suite.ts";
 import type { Database } from "./databases.ts";
@@ -105,6 +106,25 @@ test("a large load, which the server takes while it is made, is whole or leaves 
   await load("range");
   const right = `SELECT count(*) AS total, count(DISTINCT id) FILTER (WHERE note = repeat(md5(id::text), 10)) FROM ${table}`;
   expect(await bench.answer(right)).toEqual([[60_000, 60_000]]);
+});
+
+test.each([
+  { name: "a new table", mayReorder: true },
+  { name: "a plain table", columns: "id bigint", mayReorder: true },
+  { name: "a task that asks for order", ordered: true, mayReorder: false },
+  { name: "a column that numbers the rows", columns: "id bigint, place serial", mayReorder: false },
+  { name: "a foreign key", columns: "id bigint PRIMARY KEY, parent bigint REFERENCES TABLE", mayReorder: false },
+  { name: "a task that gives up order", columns: "id bigint, place serial", ordered: false, mayReorder: true },
+])("with $name, that rows may go in any order is $mayReorder", async ({ columns, ordered, mayReorder }) => {
+  const { bench, table, place } = settingOf(system);
+  if (columns) await bench.sql([`CREATE TABLE ${table} (${columns.replace("TABLE", table)})`]);
+  const inAnyOrder = vi.spyOn(Engine.prototype, "inAnyOrder");
+  onTestFinished(() => inAnyOrder.mockRestore());
+  await bench.run({ ...made("SELECT range AS id FROM range(300000)"), to: [{ ...place, onDrift: "Ignore" }], ordered });
+  expect(inAnyOrder.mock.calls.map(([isAllowed]) => isAllowed)).toEqual([mayReorder]);
+  expect(await bench.answer(`SELECT count(*) AS total, count(DISTINCT id) FROM ${table}`)).toEqual([
+    [300_000, 300_000],
+  ]);
 });
 
 test("a domain has the limits of its type, and the server judges an enum", async () => {

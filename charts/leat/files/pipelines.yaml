@@ -1923,6 +1923,9 @@ spec:
                                 type: string
                                 minLength: 1
                                 description: "Excel: the name of the sheet. Default: Sheet1."
+                        ordered:
+                          type: boolean
+                          description: "Whether sinks get the rows in order. Default: those that have an order do."
                         quarantine:
                           type: object
                           description: Where rejected rows go, each with its reason.

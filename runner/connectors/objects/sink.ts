@@ -42,7 +42,7 @@ function replacingWriter(store: ObjectStore, key: string, type: FileType, { engi
   const file = join(task.scratch, engine.uniqueName("draft"));
   let staged: StagedObject | undefined;
   return {
-    stage: (rows) => type.write(rows, file),
+    stage: (rows) => type.stream(rows, file),
     async prepare() {
       await claim([store.urlOf(key)], task);
       staged = await store.stage(key, file);

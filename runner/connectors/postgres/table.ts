@@ -86,6 +86,14 @@ export class PostgresTable implements Table {
     }));
   }
 
+  /** Foreign keys are triggers too. A partition may have triggers of its own. */
+  async ignoresOrder(): Promise<boolean> {
+    const [[isPlain] = []] = await this.#database.all(
+      `SELECT relkind = 'r' AND NOT (relhastriggers OR relhasrules) FROM pg_class WHERE oid = ${this.#oid}`,
+    );
+    return isPlain === "t";
+  }
+
   declare({ name, type }: Column): TableColumn {
     return { name: checkedName(name), ...heldBy(declarationOf(type)) };
   }

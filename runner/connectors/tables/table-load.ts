@@ -1,7 +1,7 @@
 // One sink's load into one table, in the steps that `sink.ts` takes all of a Connection's sinks through.
 
 import { TaskError } from "../../context.ts";
-import type { Rows } from "../../etl/engine/rows.ts";
+import { named, type Rows } from "../../etl/engine/rows.ts";
 import { quoteName } from "../../etl/engine/sql.ts";
 import { listed } from "../../etl/sinks/drift.ts";
 import { claim } from "../../etl/sinks/files/claims.ts";
@@ -69,7 +69,17 @@ export class TableLoad {
     const cast = await engine.rows(`SELECT ${values.join(", ")} FROM (${rows.sql})`);
     const distinct = fit.merge ? await onePerKey(cast, this.#spec, this.#context) : cast;
     this.#staged = { rows, fit };
-    await this.#table.stage(distinct, columnsOf(fit), this.#shapesForOthers ? undefined : onFlow);
+    await engine.inAnyOrder(await this.#mayReorder(existing, fit), () =>
+      this.#table.stage(distinct, columnsOf(fit), this.#shapesForOthers ? undefined : onFlow),
+    );
+  }
+
+  /** A table has no order, but a column that it fills itself may number the rows as they come. */
+  async #mayReorder(existing: readonly TableColumn[] | undefined, fit: Fit): Promise<boolean> {
+    const { ordered } = this.#context;
+    if (ordered !== undefined || !existing) return !ordered;
+    const isFilled = ({ name, fillsItself }: TableColumn) => fillsItself && !named(columnsOf(fit), name);
+    return !existing.some(isFilled) && ((await this.#table.ignoresOrder?.()) ?? false);
   }
 
   /** Commits at once what other loads would otherwise wait for until this one ends. */

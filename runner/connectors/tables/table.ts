@@ -39,6 +39,11 @@ export interface Table {
   awaitsThisLoad?(): Promise<boolean>;
   /** What it has at this moment, or nothing if it is missing. */
   columns(): Promise<TableColumn[] | undefined>;
+  /**
+   * For a table that exists: whether nothing, such as a trigger, can tell the order in which its rows are added.
+   * A system that cannot be sure has no such method.
+   */
+  ignoresOrder?(): Promise<boolean>;
   /** The column to make for one of the rows. Its `type`, `length` and `fraction` are those that `columns` will give. */
   declare(column: Column, isKey: boolean): TableColumn;
   /**

@@ -81,6 +81,10 @@ export class WarehouseTable implements Table {
     return (await this.loads.exists()) && (await this.loads.read(this.#making)) !== undefined;
   }
 
+  async ignoresOrder(): Promise<boolean> {
+    return true;
+  }
+
   declare(column: Column): TableColumn {
     return this.#dialect.declare(column);
   }

@@ -5,12 +5,16 @@ import { type Progress, TaskError } from "../../context.ts";
 import { QueryError } from "./errors.ts";
 import { containerMemoryLimit, limitsFor } from "./limits.ts";
 import { Meter } from "./meter.ts";
+import { heedsOrder, type Operator } from "./order.ts";
 import { Parameters } from "./parameters.ts";
 import type { Column, Rows } from "./rows.ts";
 
 const NO_DOWNLOADS = { autoinstall_known_extensions: "false", autoload_known_extensions: "false" };
 
-/** The allocator would keep up to 200 MB that DuckDB has freed, and a container is killed for those too. */
+/**
+ * The allocator would keep up to 200 MB that DuckDB has freed, and a container is killed for those too.
+ * Handing it back costs a tenth or more of a load's time, so that is done only under a limit.
+ */
 const RETURN_FREED_MEMORY = `
   SET allocator_bulk_deallocation_flush_threshold = '2MB';
   SET allocator_flush_threshold = '2MB';
@@ -35,13 +39,17 @@ export class Engine {
   pass: Progress | undefined;
   /** How many queries have been started. */
   queries = 0;
+  /** How many cores the attempt may keep busy. */
+  readonly threads: number;
   readonly #parameters = new Parameters();
   readonly #instance: DuckDBInstance;
   readonly #connection: DuckDBConnection;
   readonly #signal: AbortSignal;
   #names = 0;
+  #mayReorder = false;
 
-  private constructor(instance: DuckDBInstance, connection: DuckDBConnection, signal: AbortSignal) {
+  private constructor(instance: DuckDBInstance, connection: DuckDBConnection, signal: AbortSignal, threads: number) {
+    this.threads = threads;
     this.#instance = instance;
     this.#connection = connection;
     this.#signal = signal;
@@ -56,8 +64,9 @@ export class Engine {
     const connection = await instance.connect();
     // DuckDB's default follows the container's CPU limit, which Node 20 does not see.
     const cores = Number((await connection.runAndReadAll("SELECT current_setting('threads')")).value(0, 0));
-    const { threads, memoryBytes } = limitsFor({ cores, memoryLimit: containerMemoryLimit() });
-    await connection.run(RETURN_FREED_MEMORY);
+    const memoryLimit = containerMemoryLimit();
+    const { threads, memoryBytes } = limitsFor({ cores, memoryLimit });
+    if (memoryLimit !== undefined) await connection.run(RETURN_FREED_MEMORY);
     await connection.run(`
       SET threads = ${threads};
       SET memory_limit = '${memoryBytes}B';
@@ -66,7 +75,7 @@ export class Engine {
       SET enable_progress_bar = true;
       SET enable_progress_bar_print = false;
       SET disabled_optimizers = '${DISABLED_OPTIMIZERS.join()}'`);
-    return new Engine(instance, connection, signal);
+    return new Engine(instance, connection, signal, threads);
   }
 
   /** How far the running query has come, from 0 to 1, if DuckDB can tell. */
@@ -86,7 +95,32 @@ export class Engine {
   }
 
   async run(sql: string): Promise<void> {
-    await this.#execute(sql);
+    if (!this.#mayReorder || heedsOrder(await this.plan(sql))) return void (await this.#execute(sql));
+    await this.#connection.run("SET preserve_insertion_order = false");
+    // Only an engine that has broken down refuses this, and the query's own error says why.
+    await this.#execute(sql).finally(() => this.#connection.run("RESET preserve_insertion_order").catch(() => {}));
+  }
+
+  get mayReorder(): boolean {
+    return this.#mayReorder;
+  }
+
+  /**
+   * Does some work in which, if `isAllowed`, `run` and `store` may write rows in any order. That spares time and
+   * memory, and they write the same rows.
+   */
+  async inAnyOrder<T>(isAllowed: boolean, work: () => Promise<T>): Promise<T> {
+    this.#mayReorder = isAllowed;
+    try {
+      return await work();
+    } finally {
+      this.#mayReorder = false;
+    }
+  }
+
+  async plan(sql: string): Promise<Operator[]> {
+    const [row] = await this.all<{ explain_value: string }>(`EXPLAIN (FORMAT json) ${sql}`);
+    return JSON.parse(row?.explain_value ?? "[]");
   }
 
   /** A small result. 64-bit integers, decimals and times come as text. */
@@ -130,18 +164,23 @@ export class Engine {
     // A single interrupt would be lost if it came just before the query began.
     const watchdog = setInterval(() => this.#signal.aborted && this.#connection.interrupt(), 50);
     try {
-      const statement = await this.#connection.prepare(sql);
-      try {
-        this.#parameters.bindTo(statement);
-        return await statement.runAndReadAll();
-      } finally {
-        statement.destroySync();
-      }
+      const ask = async (own: string): Promise<unknown[][]> => (await this.#connection.runAndReadAll(own)).getRows();
+      return await this.meter.around(sql, ask, () => this.#runPrepared(sql));
     } catch (error) {
       this.throwIfStopped();
       throw new QueryError(error);
     } finally {
       clearInterval(watchdog);
+    }
+  }
+
+  async #runPrepared(sql: string): Promise<DuckDBResultReader> {
+    const statement = await this.#connection.prepare(sql);
+    try {
+      this.#parameters.bindTo(statement);
+      return await statement.runAndReadAll();
+    } finally {
+      statement.destroySync();
     }
   }
 }

@@ -86,7 +86,7 @@ async function streamingWriter(
   const staged = await stageFile(path, context);
   let held: Lock | undefined;
   return {
-    stage: (rows) => type.write(rows, staged.path),
+    stage: (rows) => type.stream(rows, staged.path),
     async prepare() {
       held = await lock(path, context);
       await claim([path], context.task);
@@ -140,5 +140,8 @@ export function storingWriter(site: Site, given: FileSinkSpec, context: SinkCont
 function stored(rows: Rows, spec: FileSinkSpec, context: SinkContext): Promise<Rows> {
   // This refuses a wrong partitionBy before any row is read.
   withoutPartitions(rows, spec);
-  return spec.mode === "Merge" && !hasNoColumns(rows) ? onePerKey(rows, spec, context) : context.engine.store(rows.sql);
+  if (spec.mode === "Merge" && !hasNoColumns(rows)) return onePerKey(rows, spec, context);
+  const { engine, ordered } = context;
+  // A retry goes on after the batches that were committed, and so needs the same rows first.
+  return engine.inAnyOrder(ordered === false && spec.batchRows === undefined, () => engine.store(rows.sql));
 }

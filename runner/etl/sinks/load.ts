@@ -73,13 +73,13 @@ export async function load(
   approve: () => void | Promise<void>,
   { further = [], beforeCommit }: { further?: readonly FurtherLoad[]; beforeCommit?(): Promise<void> } = {},
 ): Promise<void> {
-  const { engine, task, loadId = task.idempotencyKey } = given;
+  const { engine, task, memory, ordered, loadId = task.idempotencyKey } = given;
   const { keepIn: path } = task.rows;
   const kept: SinkSpec[] = path === undefined ? [] : [{ connection: task.bucket?.connection, path, format: "parquet" }];
   const main = [...specs, ...kept];
   const all = [...main, ...further.map(({ sink }) => sink)];
   refuseOverlaps(all.toReversed());
-  const context: SinkContext = { engine, task, loadId, memory: given.memory, isOnlySink: all.length === 1 };
+  const context: SinkContext = { engine, task, loadId, memory, ordered, isOnlySink: all.length === 1 };
 
   const sinks: OpenSink[] = [];
   try {

@@ -19,6 +19,8 @@ export interface SinkContext {
   /** A sink that already holds the load with this id does not add it again. */
   loadId: string;
   isOnlySink?: boolean;
+  /** The task's field. Without it, a sink keeps the rows' order if it has one. */
+  ordered?: boolean;
   /** What an incremental task remembers. A sink that has `recall` commits it with the rows. */
   memory?: {
     id: string;

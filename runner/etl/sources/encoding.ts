@@ -8,6 +8,8 @@ import { beginningOf, bufferFor, startsWith } from "./bytes.ts";
 import type { SourceContext, SourceSpec } from "./source.ts";
 
 const CHUNK_BYTES = 2 ** 20;
+const TELLING_BYTES = 1024;
+const UTF8 = /^utf-?8$/i;
 
 /** UTF-32LE's mark begins with UTF-16LE's, so it comes first. */
 const MARKS = {
@@ -17,6 +19,12 @@ const MARKS = {
   "utf-16le": "fffe",
   "utf-16be": "feff",
 };
+
+const markedEncoding = (beginning: Buffer): string | undefined =>
+  Object.entries(MARKS).find(([, mark]) => startsWith(beginning, mark))?.[0];
+
+const isBinary = (beginning: Buffer): boolean =>
+  beginning.filter((byte) => byte < 9).length > Math.max(2, beginning.length / 20);
 
 /** A file that is UTF-8 but for some lines. */
 export class StrayBytes extends TaskError {
@@ -30,18 +38,26 @@ export class StrayBytes extends TaskError {
  * All of it is verified, since DuckDB overlooks bad bytes in some queries and fails beyond recovery in others.
  */
 export async function asUtf8(file: string, declared: string | undefined, context: SourceContext): Promise<string> {
-  const beginning = await beginningOf(file, 1024);
-  const marked = Object.entries(MARKS).find(([, mark]) => startsWith(beginning, mark))?.[0];
+  const beginning = await beginningOf(file, TELLING_BYTES);
+  const marked = markedEncoding(beginning);
   const known = marked ?? declared ?? unmarkedUtf16(beginning);
-  if (known !== undefined && !/^utf-?8$/i.test(known)) return decode(file, known, context);
-  if (beginning.filter((byte) => byte < 9).length > Math.max(2, beginning.length / 20)) {
+  if (known !== undefined && !UTF8.test(known)) return decode(file, known, context);
+  if (isBinary(beginning))
     throw new TaskError("UnreadableSource", "this is not text; set format to what it is, or encoding");
-  }
   if (await holdsUtf8(file, context.task.signal)) return marked ? withoutMark(file, context) : file;
   const { codePageOf } = await import("./code-page.ts");
   const found = await codePageOf(file, known !== undefined, context);
   if ("stray" in found) throw new StrayBytes(found.stray);
   return decode(file, found.name, context);
+}
+
+/** Whether `asUtf8` would give the file itself, as far as the lines in its first bytes tell. */
+export async function beginsAsUtf8(file: string, declared: string | undefined, length: number): Promise<boolean> {
+  const bytes = await beginningOf(file, length);
+  const beginning = bytes.subarray(0, TELLING_BYTES);
+  if (markedEncoding(beginning) || isBinary(beginning)) return false;
+  const lines = bytes.subarray(0, bytes.lastIndexOf("\n") + 1);
+  return UTF8.test(declared ?? unmarkedUtf16(beginning) ?? "utf-8") && lines.length > 0 && isUtf8(lines);
 }
 
 /** Lines with bytes that are not UTF-8 can be quarantined like any other malformed row. */

@@ -56,6 +56,8 @@ export interface Reader {
    * settles the types from all rows, and tells whether `sql()` has changed.
    */
   reconsider?(): Promise<boolean>;
+  /** For a query that relies on what its files held when they were opened: mends it if they have changed, and tells so. */
+  refresh?(): Promise<boolean>;
   acknowledgement?: Acknowledgement;
 }
 

@@ -49,11 +49,11 @@ export async function acknowledge(sources: readonly OpenSource[], phase: "prepar
   for (const { place, reader } of sources) await at(place, async () => reader.acknowledgement?.[phase]());
 }
 
-/** Settles every guessed type, and tells whether any guess was wrong. */
-export async function reconsider(sources: readonly OpenSource[]): Promise<boolean> {
+/** Has every source do so, and tells whether the query of any has changed. */
+export async function revise(sources: readonly OpenSource[], how: "reconsider" | "refresh"): Promise<boolean> {
   let changed = false;
   for (const { place, reader } of sources) {
-    if (await at(place, async () => reader.reconsider?.())) changed = true;
+    if (await at(place, async () => reader[how]?.())) changed = true;
   }
   return changed;
 }

@@ -84,13 +84,11 @@ export async function unitedReader(readers: readonly Reader[], engine: Engine): 
     return united(parts, engine);
   }
   let sql = await plan();
-  return {
-    sql: () => sql,
-    async reconsider() {
-      let changed = false;
-      for (const reader of readers) if (await reader.reconsider?.()) changed = true;
-      if (changed) sql = await plan();
-      return changed;
-    },
+  const revising = (how: "reconsider" | "refresh") => async (): Promise<boolean> => {
+    let changed = false;
+    for (const reader of readers) if (await reader[how]?.()) changed = true;
+    if (changed) sql = await plan();
+    return changed;
   };
+  return { sql: () => sql, reconsider: revising("reconsider"), refresh: revising("refresh") };
 }

@@ -14,6 +14,7 @@ import { TaskState } from "./state.ts";
 export interface Sinks {
   to: SinkSpec[];
   quarantine?: SinkSpec;
+  ordered?: boolean;
 }
 
 export interface Consignment {
@@ -43,7 +44,7 @@ export interface Attempt {
 }
 
 export async function loadInto(
-  { to, quarantine }: Sinks,
+  { to, quarantine, ordered }: Sinks,
   { rows, extent, deadLetters, approve, onCommit }: Consignment,
   context: Parameters<typeof load>[2],
   beforeCommit?: (done: Done) => Promise<void>,
@@ -53,7 +54,7 @@ export async function loadInto(
     done = await approve();
   };
   const loadId = context.loadId ?? (extent ? digest(context.task.idempotencyKey + extent) : undefined);
-  await load(rows, to, { ...context, loadId }, keepResult, {
+  await load(rows, to, { ...context, loadId, ordered }, keepResult, {
     further: quarantine ? [{ sink: quarantine, rows: deadLetters }] : [],
     async beforeCommit() {
       onCommit();

@@ -99,7 +99,7 @@ function refreshed({ onFullRefresh }: Spec, { sinks, task }: Attempt): Sinks {
     throw new TaskError("InvalidSink", `${fault}; ${remedy}`);
   }
   const replacing = (sink: SinkSpec): SinkSpec => (appends(sink) ? { ...sink, mode: "Replace" } : sink);
-  return { to: sinks.to.map(replacing), quarantine: sinks.quarantine && replacing(sinks.quarantine) };
+  return { ...sinks, to: sinks.to.map(replacing), quarantine: sinks.quarantine && replacing(sinks.quarantine) };
 }
 
 async function deliver(

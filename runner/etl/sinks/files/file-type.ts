@@ -49,10 +49,16 @@ export class FileType {
     return this.#format.typesByValue ?? false;
   }
 
-  async write(rows: Rows, file: string): Promise<void> {
-    if (!this.#packer) return this.#format.write(rows, file, this.#spec, this.#context);
-    const plain = join(this.#context.task.scratch, this.#context.engine.uniqueName("plain"));
-    await this.#format.write(rows, plain, this.#spec, this.#context);
+  /** Writes the rows of a load as they come, which is in any order if the task allows that. */
+  stream(rows: Rows, file: string): Promise<void> {
+    return this.write(rows, file, this.#context.ordered === false);
+  }
+
+  async write(rows: Rows, file: string, mayReorder = false): Promise<void> {
+    const { engine, task } = this.#context;
+    const plain = this.#packer ? join(task.scratch, engine.uniqueName("plain")) : file;
+    await engine.inAnyOrder(mayReorder, () => this.#format.write(rows, plain, this.#spec, this.#context));
+    if (!this.#packer) return;
     await this.#packer.pack(plain, file, this.#context);
     await rm(plain);
   }

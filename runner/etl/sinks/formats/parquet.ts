@@ -25,8 +25,8 @@ function exactly({ name, type }: Column): string {
 }
 
 async function isBatched(copy: string, engine: Engine): Promise<boolean> {
-  const [plan] = await engine.all<{ explain_value: string }>(`EXPLAIN (FORMAT json) ${copy}`);
-  return plan?.explain_value.includes('"BATCH_COPY_TO_FILE"') ?? false;
+  const [writer] = await engine.plan(copy);
+  return writer?.name === "BATCH_COPY_TO_FILE";
 }
 
 export const parquet: SinkFormat = {
@@ -37,7 +37,7 @@ export const parquet: SinkFormat = {
     const copying = ({ sql }: Rows): string => `COPY (SELECT ${values.join(", ")} FROM (${sql}))
       TO ${quoteText(file)} (FORMAT parquet, COMPRESSION ${CODECS[compression]}, USE_TMP_FILE false)`;
     // Unless it writes in batches, as it cannot on one thread, DuckDB moves a branch's last rows to the end of the file.
-    const losesOrder = hasUnion(rows.sql) && !(await isBatched(copying(rows), engine));
+    const losesOrder = !engine.mayReorder && hasUnion(rows.sql) && !(await isBatched(copying(rows), engine));
     await engine.run(copying(losesOrder ? await engine.store(rows.sql) : rows));
   },
   read: (file, _, { engine }) => engine.rows(`FROM read_parquet(${fileList([file])}, hive_partitioning = false)`),

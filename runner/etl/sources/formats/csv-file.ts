@@ -6,17 +6,23 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { reportPass } from "../../progress.ts";
 import { beginningOf, bytesAt, someLineEndsIn } from "../bytes.ts";
-import { textIn } from "../encoding.ts";
+import { beginsAsUtf8, type StrayBytes, textIn } from "../encoding.ts";
 import type { Reject } from "../malformed.ts";
 import type { SourceContext, SourceSpec } from "../source.ts";
 import { type Beginning, findLayout, type Layout } from "./csv-layout.ts";
 import { type CsvRecord, lineEndsIn, literally, plainField, type Run, Splitter, scan } from "./csv-records.ts";
+import { type Survey, survey } from "./csv-survey.ts";
 import { type Misfit, Tidier } from "./csv-tidy.ts";
 
 const BEGINNING_BYTES = 2 ** 19;
 const ENDING_BYTES = 2 ** 12;
 const MAX_ANCHORS = 3;
 const TOTAL = /^[\s",;|]*((?:grand )?totals?|sum|summe|gesamt|totaa?le?):?"?[,;\t|].*\d/i;
+
+interface Found {
+  table: CsvFile;
+  beginning: Beginning;
+}
 
 export class CsvFile {
   readonly layout: Layout;
@@ -28,6 +34,8 @@ export class CsvFile {
   spansLines = false;
   /** Until the file has been checked: columns that are all null only in an empty row, as far as its beginning shows. */
   anchors: number[] = [];
+  /** What is known of all its records, if they are as plain as a program writes them. It stands for a check. */
+  survey: Survey | undefined;
   #isChecked = false;
   readonly #original: string;
   readonly #lineEnd: string;
@@ -56,30 +64,54 @@ export class CsvFile {
     reject: Reject,
     context: SourceContext,
   ): Promise<CsvFile | undefined> {
-    const { path, damaged } = await textIn(file, spec, context);
-    const bytes = await beginningOf(path, BEGINNING_BYTES);
-    const beginning = { text: bytes.toString(), isAll: bytes.length < BEGINNING_BYTES };
-    const layout = findLayout(beginning, spec, usualDelimiter);
-    if (!layout) return undefined;
-    context.expectRows?.((lineEndsIn(beginning.text) * (await stat(path)).size) / bytes.length);
-    if (damaged && layout.preamble.includes("\uFFFD")) throw damaged;
-    for (const note of [...layout.notes, ...(await doubtsAboutEnd(path))]) context.task.log(`warning: ${note}`);
-
-    const opened = new CsvFile(path, beginning, { ...layout, damaged: damaged !== undefined }, reject, context);
-    // Rows to quarantine are expected, and finding one halfway would start the task again.
-    if (!beginning.isAll && spec.onMalformed !== "Quarantine") {
-      opened.anchors = await opened.#anchorsIn(beginning.text, spec.nulls ?? []);
+    async function surveyed(path: string, damaged?: StrayBytes): Promise<Found | undefined> {
+      const bytes = await beginningOf(path, BEGINNING_BYTES);
+      const beginning = { text: bytes.toString(), isAll: bytes.length < BEGINNING_BYTES };
+      const layout = findLayout(beginning, spec, usualDelimiter);
+      if (!layout) return undefined;
+      if (damaged && layout.preamble.includes("\uFFFD")) throw damaged;
+      const table = new CsvFile(path, beginning, { ...layout, damaged: damaged !== undefined }, reject, context);
+      // Rows that are left out for a declared type must have no say in the types of other columns.
+      if (table.#hasPlainPreamble() && !(spec.onMalformed === "Quarantine" && spec.columns)) {
+        const subject = { path, beginning: beginning.text, layout: table.layout, lineEnd: table.#lineEnd };
+        table.survey = await survey(subject, spec, context);
+      }
+      return { table, beginning };
     }
-    if (opened.anchors.length === 0) await opened.check();
-    return opened;
+    // A survey also proves that the bytes are UTF-8, which spares a pass for that.
+    let found = (await beginsAsUtf8(file, spec.encoding, BEGINNING_BYTES)) ? await surveyed(file) : undefined;
+    if (!found?.table.survey) {
+      const { path, damaged } = await textIn(file, spec, context);
+      if (path !== found?.table.path) found = await surveyed(path, damaged);
+    }
+    if (found) await found.table.#makeReadable(found.beginning, spec);
+    return found?.table;
+  }
+
+  async #makeReadable({ text, isAll }: Beginning, { onMalformed, nulls = [] }: SourceSpec): Promise<void> {
+    const { expectRows, task } = this.#context;
+    expectRows?.((lineEndsIn(text) * (await stat(this.path)).size) / Buffer.byteLength(text));
+    for (const note of [...this.layout.notes, ...(await doubtsAboutEnd(this.path))]) task.log(`warning: ${note}`);
+    if (this.survey) return;
+    // Rows to quarantine are expected, and finding one halfway would start the task again.
+    if (!isAll && onMalformed !== "Quarantine") this.anchors = await this.#anchorsIn(text, nulls);
+    if (this.anchors.length === 0) await this.check();
   }
 
   /** Reads every record, fails or rejects the malformed ones, and makes a tidy copy if DuckDB needs one. */
   async check(): Promise<void> {
-    if (this.#isChecked) return;
+    if (this.#isChecked || this.survey) return;
     if (!(await this.#isPlain())) await this.#rewrite();
     this.#isChecked = true;
     this.anchors = [];
+  }
+
+  /** Does without the survey if the file has changed since, and tells so. */
+  async refresh(): Promise<boolean> {
+    if (!(await this.survey?.isOutdated())) return false;
+    this.survey = undefined;
+    await this.check();
+    return true;
   }
 
   /** Fails or rejects these rows of a file that has been checked. It can be done only once. */

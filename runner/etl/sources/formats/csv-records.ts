@@ -34,9 +34,9 @@ export const literally = (text: string): string =>
   text.replaceAll(/[^\w]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
 
 /** Patterns for what stands between quotes. `strict` is what DuckDB takes, where an escape has only two uses. */
-function quotedContent({ quote, escape: escaper }: Dialect): { loose: string; strict: string } {
+function quotedContent({ quote, escape: escaper }: Dialect, excluded = ""): { loose: string; strict: string } {
   const [q, e] = [literally(quote), literally(escaper)];
-  const run = `[^${q}${e}]*`;
+  const run = `[^${q}${e}${excluded}]*`;
   const strict = `${run}(?:${e}[${q}${e}]${run})*`;
   return { strict, loose: q === e ? strict : `${run}(?:${e}[^]${run})*` };
 }
@@ -44,10 +44,11 @@ function quotedContent({ quote, escape: escaper }: Dialect): { loose: string; st
 const padding = ({ delimiter }: Dialect): string => (delimiter === " " ? "" : " *");
 
 /** A pattern for a field that DuckDB and `Splitter` read alike. */
-export function plainField(dialect: Dialect): string {
+export function plainField(dialect: Dialect, { onOneLine = false } = {}): string {
   const [d, q] = [literally(dialect.delimiter), literally(dialect.quote)];
   if (!q) return String.raw`[^${d}\r\n]*`;
-  return String.raw`(?:(?!${padding(dialect)}${q})[^${d}\r\n]*|${q}${quotedContent(dialect).strict}${q})`;
+  const { strict } = quotedContent(dialect, onOneLine ? String.raw`\r\n` : "");
+  return String.raw`(?:(?!${padding(dialect)}${q})[^${d}\r\n]*|${q}${strict}${q})`;
 }
 
 export class Splitter {

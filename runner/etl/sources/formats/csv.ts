@@ -6,7 +6,7 @@ import { type TypedReader, withInferredTypes } from "../types/infer.ts";
 import { unitedReader } from "../unite.ts";
 import { CsvFile } from "./csv-file.ts";
 import { rejectMisfits, withMisfits } from "./csv-misfits.ts";
-import { type Member, textOf } from "./csv-query.ts";
+import { isConverted, type Member, provenTypes, textOf } from "./csv-query.ts";
 
 function delimited(extensions: readonly string[], usualDelimiter: string): FileSetFormat {
   async function openAll(files: readonly PlainFile[], spec: SourceSpec, context: SourceContext): Promise<Reader> {
@@ -70,6 +70,8 @@ async function read(members: readonly Member[], spec: SourceSpec, context: Sourc
     return text() !== failed;
   }
   async function infer(warn?: (message: string) => void): Promise<TypedReader> {
+    const types = provenTypes(members);
+    const proven = new Map(names.map((name) => [name, types.get(name.toLowerCase())]));
     try {
       return await withInferredTypes(text, names, engine, {
         ...spec,
@@ -77,6 +79,8 @@ async function read(members: readonly Member[], spec: SourceSpec, context: Sourc
         padded: true,
         emptyIsNull: members.some(({ table }) => table.layout.allQuoted),
         carried: [FILE_NUMBER],
+        proven,
+        converted: names.filter((name) => isConverted(proven.get(name))),
         warn,
       });
     } catch (error) {
@@ -93,9 +97,17 @@ async function read(members: readonly Member[], spec: SourceSpec, context: Sourc
       await rejectMisfits(members, text(), trial, spec, context);
     }
   }
-  const typed = await infer((message) => task.log(`warning: ${spec.path}: ${message}`));
+  const warn = (message: string): void => task.log(`warning: ${spec.path}: ${message}`);
+  let typed = await infer(warn);
   return {
-    sql: typed.sql,
+    sql: () => typed.sql(),
+    async refresh() {
+      const changes: boolean[] = [];
+      for (const { source, table } of members)
+        changes.push(await aboutFile(source, spec, context, () => table.refresh()));
+      if (changes.includes(true)) typed = await infer(warn);
+      return changes.includes(true);
+    },
     async reconsider() {
       const changes = [await recover(), await typed.reconsider()];
       if (spec.onMalformed !== "Quarantine") await rejectMisfits(members, text(), typed, spec, context);

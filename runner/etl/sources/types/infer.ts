@@ -17,6 +17,10 @@ export interface Typing extends Conventions {
   columns?: readonly DeclaredColumn[];
   /** Columns of the query, besides `names`, that pass through as they are. */
   carried?: readonly string[];
+  /** For some columns, the type that every value is known to be spelled as, which spares verifying it. */
+  proven?: ReadonlyMap<string, string | undefined>;
+  /** Those of the proven columns that the query gives as that type, and not as text. */
+  converted?: readonly string[];
   /** What to do about a value that does not fit its declared type, if not what CSV's options offer. */
   remedy?: string;
   /** Is told why a column that looks like numbers or dates stays text. */
@@ -41,7 +45,10 @@ export async function withInferredTypes(
   const textSql = typeof text === "string" ? () => text : text;
   const declared = declarations(names, typing.columns ?? []);
   // A declared type still leaves open how its values are spelled.
-  const inferred = names.filter((name) => !declared.get(name)?.format && !isText(declared.get(name)?.type ?? ""));
+  const inferred = names.filter(
+    (name) =>
+      !declared.get(name)?.format && !isText(declared.get(name)?.type ?? "") && !typing.converted?.includes(name),
+  );
   let readings: Readings = await chooseReadings(`FROM (${textSql()}) LIMIT ${SAMPLE_ROWS}`, inferred, typing, engine);
 
   const warned = new Set<string>();
@@ -128,6 +135,7 @@ function typed(
     const [text, reading, column] = [quoteName(name), readings.get(name), declared.get(name)];
     const as = `AS ${quoteName(column?.name ?? name)}`;
     if (column?.type) return `${declaredValue(text, column, reading, typing).value} ${as}`;
+    if (typing.converted?.includes(name)) return `${text} ${as}`;
     if (!reading) {
       // A bare NULL fits any expression. DuckDB may never evaluate it, so it is verified in the WHERE clause.
       stillEmpty.push(`${text} IS NULL`);
@@ -135,6 +143,8 @@ function typed(
     }
     if (!reading.type) return `${text} ${as}`;
     const [plain, value] = [plainText(text, reading, typing), `leat_value_${position}`];
+    if (plain === text && typing.proven?.get(name) === reading.type.name)
+      return `CAST(${text} AS ${reading.type.name}) ${as}`;
     helpers.push(`CAST(${plain} AS ${reading.type.name}) AS ${value}`);
     return `CASE WHEN NOT (${reading.type.holds(plain, value)}) THEN ${CONTRADICTION} ELSE ${value} END ${as}`;
   });

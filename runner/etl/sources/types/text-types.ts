@@ -27,6 +27,11 @@ export interface TextType {
   holds(text: string, value: string): string;
 }
 
+/** Any text that matches the pattern `holds`, if it can be cast at all. The pattern means the same to JavaScript. */
+export interface ProvableType extends TextType {
+  pattern: string;
+}
+
 const WHOLE = String.raw`-?(0|[1-9]\d*)`;
 const DECIMAL = String.raw`${WHOLE}(\.\d+)?`;
 // The exponent must have a sign, as programs write it, so that a code such as 12E3 is not a number.
@@ -38,24 +43,38 @@ const INSTANT = String.raw`${TIMESTAMP}(Z|[+-]\d\d(:?\d\d)?)`;
 const BOOLEAN = "true|false|True|False|TRUE|FALSE";
 
 export const matches = (text: string, pattern: string): string => `regexp_full_match(${text}, ${quoteText(pattern)})`;
-const spelled = (name: string, pattern: string): TextType => ({ name, holds: (text) => matches(text, pattern) });
+const spelled = (name: string, pattern: string): ProvableType => ({
+  name,
+  pattern,
+  holds: (text) => matches(text, pattern),
+});
 const printsAs = (text: string, value: string): string => `CAST(${value} AS VARCHAR) = ${text}`;
 /** Any number of 15 digits survives as a double. */
 const fitsDouble = (text: string, value: string): string => `(strlen(${text}) <= 15 OR ${printsAs(text, value)})`;
 
-const BIGINT: TextType = { name: "BIGINT", holds: printsAs };
+export const BIGINT: ProvableType = {
+  name: "BIGINT",
+  holds: printsAs,
+  pattern: String.raw`[1-9]\d{0,17}|0|-[1-9]\d{0,17}`,
+};
 const DOUBLE: TextType = {
   name: "DOUBLE",
   holds: (text, value) => `${matches(text, `${DECIMAL}|${SCIENTIFIC}`)} AND ${fitsDouble(text, value)}`,
 };
 
-const BY_SHAPE: Partial<Record<Shape, TextType>> = {
+const BY_SHAPE: Partial<Record<Shape, ProvableType>> = {
   integer: BIGINT,
   boolean: spelled("BOOLEAN", BOOLEAN),
   date: spelled("DATE", DATE),
   timestamp: spelled("TIMESTAMP", TIMESTAMP),
   instant: spelled("TIMESTAMPTZ", INSTANT),
 };
+
+/** The narrower come first. */
+export const PROVABLE_TYPES: readonly ProvableType[] = [
+  ...Object.values(BY_SHAPE),
+  ...[1, 2, 3, 4].map((scale) => decimal(18, scale, 12)),
+];
 
 /** An expression for a value's `Shape`. */
 export function shapeOf(text: string): string {
@@ -98,7 +117,7 @@ function numberType({ shapes, whole, scale, fitsDouble }: Profile): TextType | u
   return whole + scale <= 38 ? decimal(38, scale, 38 - scale) : undefined;
 }
 
-function decimal(width: number, scale: number, whole: number): TextType {
+function decimal(width: number, scale: number, whole: number): ProvableType {
   const fraction = scale > 0 ? String.raw`(\.\d{1,${scale}})?` : "";
   return spelled(`DECIMAL(${width},${scale})`, String.raw`-?(0|[1-9]\d{0,${whole - 1}})${fraction}`);
 }
