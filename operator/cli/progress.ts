@@ -8,7 +8,7 @@ import type { Wait } from "../local/waits.ts";
 import { needsPod, type Workflow } from "../plan/definition/workflow.ts";
 import { hasEnded } from "../plan/phases.ts";
 import type { Change } from "../plan/run/changes.ts";
-import { AWAITING_APPROVAL } from "../plan/run/waits.ts";
+import { AWAITING_APPROVAL } from "../plan/run/tasks/waits.ts";
 import { WAITING_FOR_PAST } from "../plan/runs.ts";
 import { formatDuration, stamp } from "../plan/time.ts";
 import { Bars } from "./terminal/bars.ts";

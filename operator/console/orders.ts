@@ -12,7 +12,7 @@ import { created } from "../local/world.ts";
 import { planBackfill } from "../plan/backfill.ts";
 import { type Compiled, compile } from "../plan/definition/compile.ts";
 import { resolveParams } from "../plan/definition/params.ts";
-import { checkShape } from "../plan/definition/shape.ts";
+import { checkShape } from "../plan/definition/shape/shape.ts";
 import type { Workflow } from "../plan/definition/workflow.ts";
 import { hasEnded } from "../plan/phases.ts";
 import { describeErrors } from "../plan/problem.ts";

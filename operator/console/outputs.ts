@@ -1,9 +1,9 @@
 // A run with the whole of its outputs, of which its status may hold only a summary.
 import type { PipelineRun } from "../../crds/schema/run.ts";
-import { Shelf } from "../kube/shelf.ts";
+import { Shelf } from "../kube/caches/shelf.ts";
 import { readPart } from "../local/state.ts";
-import { pieceIn } from "../plan/run/pieces.ts";
-import { withWholeOutputs } from "../plan/run/stored-outputs.ts";
+import { pieceIn } from "../plan/run/outputs/pieces.ts";
+import { withWholeOutputs } from "../plan/run/outputs/stored-outputs.ts";
 import { NOWHERE, type World } from "../plan/world.ts";
 import type { Site } from "./site.ts";
 

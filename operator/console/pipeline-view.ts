@@ -2,7 +2,7 @@
 import type { Pipeline } from "../../crds/schema/pipeline.ts";
 import type { PipelineStatus } from "../../crds/schema/pipeline-status.ts";
 import { ABANDONED } from "../local/world.ts";
-import { AWAITING_APPROVAL } from "../plan/run/waits.ts";
+import { AWAITING_APPROVAL } from "../plan/run/tasks/waits.ts";
 import { messageOf } from "./run-view.ts";
 
 export interface PipelineRow extends Pick<PipelineStatus, "phase" | "message" | "progress" | "nextRun" | "recentRuns"> {

@@ -6,7 +6,7 @@ import type { PipelineRun } from "../../crds/schema/run.ts";
 import type { Interval, Progress, RunPhase, RunStatus, TaskStatus } from "../../crds/schema/run-status.ts";
 import type { Workflow } from "../plan/definition/workflow.ts";
 import { attemptsOfTask, hasEnded } from "../plan/phases.ts";
-import { itemsOf } from "../plan/run/item-table.ts";
+import { itemsOf } from "../plan/run/mapping/item-table.ts";
 import { oneLine } from "../plan/run/summary.ts";
 import { laneOf } from "../plan/runs.ts";
 import { type Outline, outlineOf, workflowOfRun } from "./outline.ts";

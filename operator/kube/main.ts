@@ -8,10 +8,10 @@ import { Restrictions } from "../plan/definition/restrictions.ts";
 import { httpApi } from "./client/api.ts";
 import { Transport } from "./client/transport.ts";
 import { Election } from "./controller/leader.ts";
-import { serveHealth } from "./health-server.ts";
-import { createMetrics, DEFAULT_MAX_TASKS } from "./metrics.ts";
+import { serveHealth } from "./monitoring/health-server.ts";
 import type { LineageOptions } from "./monitoring/lineage.ts";
 import { endpointOf, LineageSender } from "./monitoring/lineage-sender.ts";
+import { createMetrics, DEFAULT_MAX_TASKS } from "./monitoring/metrics.ts";
 import { Operator } from "./operator.ts";
 
 interface Flags {

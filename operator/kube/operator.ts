@@ -1,6 +1,8 @@
 // Wires the watches to the queues, and the queues to the reconcilers.
 import type { Logger } from "pino";
 import type { Restrictions } from "../plan/definition/restrictions.ts";
+import type { Controller, Wake } from "./caches/readers.ts";
+import { Resources } from "./caches/resources.ts";
 import type { Api } from "./client/api.ts";
 import { hasCode } from "./client/transport.ts";
 import { type QueueOptions, WorkQueue } from "./controller/queue.ts";
@@ -8,16 +10,14 @@ import type { Surroundings, Watch } from "./controller/reflector.ts";
 import { Shard } from "./controller/shard.ts";
 import type { RunnerImage } from "./jobs/manifest.ts";
 import { Workloads } from "./jobs/workloads.ts";
-import type { Metrics } from "./metrics.ts";
 import { exposeResources } from "./monitoring/families.ts";
 import { Lineage, type LineageOptions } from "./monitoring/lineage.ts";
+import type { Metrics } from "./monitoring/metrics.ts";
+import { Reporter } from "./monitoring/reporter.ts";
 import { subjectOf } from "./monitoring/subject.ts";
-import type { Controller, Wake } from "./readers.ts";
 import { reconcileAsset, reconcileBackfill, reconcileConnection, reconcilePool } from "./reconcilers/others.ts";
 import { PipelineReconciler } from "./reconcilers/pipeline.ts";
 import { RunReconciler } from "./reconcilers/run.ts";
-import { Reporter } from "./reporter.ts";
-import { Resources } from "./resources.ts";
 
 const WORKERS: Record<Controller, number> = {
   pipeline: 8,

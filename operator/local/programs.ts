@@ -19,7 +19,7 @@ import {
   SECRET_COPY_PREFIX,
   STOP_GRACE_SECONDS,
 } from "../../runner/contract.ts";
-import { WORKSPACE_PATH } from "../plan/definition/check-pod.ts";
+import { WORKSPACE_PATH } from "../plan/definition/checks/pod.ts";
 import { PlanError } from "../plan/problem.ts";
 import type { Launch } from "../plan/run/pass.ts";
 import type { Environment } from "./environment.ts";

@@ -1,5 +1,4 @@
 // One `leat run`: it drives a run or a Backfill, and every run that this leads to, with the operator's planners.
-
 import { setImmediate } from "node:timers/promises";
 import type { Action } from "../../crds/schema/action.ts";
 import type { Asset, AssetStatus } from "../../crds/schema/asset.ts";
@@ -12,8 +11,8 @@ import type { Workflow } from "../plan/definition/workflow.ts";
 import { attemptsOf, liveJobsOf } from "../plan/phases.ts";
 import { planPipeline } from "../plan/pipeline/plan.ts";
 import { type Change, changesBetween } from "../plan/run/changes.ts";
+import { withWholeOutputs } from "../plan/run/outputs/stored-outputs.ts";
 import { planRun } from "../plan/run/plan.ts";
-import { withWholeOutputs } from "../plan/run/stored-outputs.ts";
 import { isActive, laneOf, pendingActions } from "../plan/runs.ts";
 import { Clock, timerFor } from "../plan/time.ts";
 import type { NewRun, Request } from "../plan/world.ts";

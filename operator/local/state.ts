@@ -1,13 +1,12 @@
 // The `.leat/` folder: a folder for each run, with its PipelineRun, logs and rows, and a file for each other resource.
-
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { isOfLaterFormat, laterFormatMessage, versioned } from "../../crds/schema/format-version.ts";
 import type { Stored } from "../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../crds/schema/run.ts";
 import { runsFolder } from "../../runner/contract.ts";
-import { folderOf } from "../plan/run/launch.ts";
-import type { Part } from "../plan/run/pieces.ts";
+import { folderOf } from "../plan/run/attempts/launch.ts";
+import type { Part } from "../plan/run/outputs/pieces.ts";
 import { StateError } from "./state-error.ts";
 
 export type Resource = Stored<string, unknown, unknown>;

@@ -1,5 +1,4 @@
 // What stands in for a namespace: the specs come from the user's files, and the statuses and runs from `.leat/`.
-
 import { randomUUID } from "node:crypto";
 import type { Asset, AssetSpec } from "../../crds/schema/asset.ts";
 import type { Backfill } from "../../crds/schema/backfill.ts";
@@ -9,10 +8,10 @@ import type { PoolSpec } from "../../crds/schema/pool.ts";
 import { API_VERSION } from "../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../crds/schema/run.ts";
 import { canonicalJson } from "../plan/canonical.ts";
-import { isAssetName } from "../plan/definition/check-task.ts";
+import { isAssetName } from "../plan/definition/checks/task.ts";
 import type { Workflow } from "../plan/definition/workflow.ts";
 import { statusOf } from "../plan/run/admission.ts";
-import { type Piece, pieceIn } from "../plan/run/pieces.ts";
+import { type Piece, pieceIn } from "../plan/run/outputs/pieces.ts";
 import { isActive } from "../plan/runs.ts";
 import { stamp } from "../plan/time.ts";
 import type { World } from "../plan/world.ts";

@@ -5,7 +5,7 @@ import type { Interval } from "../../crds/schema/run-status.ts";
 import type { Schedule } from "../../crds/schema/schedule.ts";
 import { digest, shortened } from "./canonical.ts";
 import { conditions } from "./conditions.ts";
-import { checkRange } from "./definition/check-spec.ts";
+import { checkRange } from "./definition/checks/spec.ts";
 import { compile } from "./definition/compile.ts";
 import { resolveParams } from "./definition/params.ts";
 import { hasEnded, stateOf } from "./phases.ts";

@@ -1,12 +1,11 @@
 // What a planner may read of the rest of its namespace, and what it may ask to have done there.
-
 import type { Asset, AssetEvent } from "../../crds/schema/asset.ts";
 import type { Backfill } from "../../crds/schema/backfill.ts";
 import type { Connection } from "../../crds/schema/connections/connection.ts";
 import type { Pipeline } from "../../crds/schema/pipeline.ts";
 import type { PipelineRun, RunSpec } from "../../crds/schema/run.ts";
 import type { Among } from "./definition/compile.ts";
-import type { Piece } from "./run/pieces.ts";
+import type { Piece } from "./run/outputs/pieces.ts";
 
 /** An executor plans again when anything that was read changes. */
 export interface World {

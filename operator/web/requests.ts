@@ -8,7 +8,7 @@ import * as orders from "../console/orders.ts";
 import type { Site } from "../console/site.ts";
 import { SiteError } from "../console/site-error.ts";
 import { BACKFILLS, type Kind, type KubeObject, PIPELINES, type Ref, RUNS } from "../kube/client/kinds.ts";
-import { checkShape } from "../plan/definition/shape.ts";
+import { checkShape } from "../plan/definition/shape/shape.ts";
 import { describeErrors } from "../plan/problem.ts";
 
 const position = z.coerce.number().int().min(0).optional();

@@ -9,7 +9,7 @@
 
 - behaviour: Evictions have a bounded budget apart from retries, and an interrupted task is no success
   tests:
-    - file: operator/plan/run/unit.test.ts
+    - file: operator/plan/run/attempts/unit.test.ts
       title: "evictions have their own bounded budget and spend no retry"
     - file: test/operator/pod-faults.test.ts
       title: "is no success, spends no retry and is replaced by the operator alone"
@@ -25,7 +25,7 @@
   tests:
     - file: test/operator/pod-faults.test.ts
       title: "a Pod that cannot start shows its own reason at once, and fails after a grace"
-    - file: operator/plan/run/unit.test.ts
+    - file: operator/plan/run/attempts/unit.test.ts
       title: "an unschedulable Pod has until startTimeout"
 
 - behaviour: A task ends with its own container, and an injected sidecar is then removed. Leat adds none
@@ -48,7 +48,7 @@
       title: "an outcome is read from the Pod before its Job has ended, and is saved before that Job is removed"
     - file: operator/kube/jobs/manifest.test.ts
       title: "Kubernetes never retries an attempt, nor expires its Job, and the Pod has one container"
-    - file: operator/plan/run/unit.test.ts
+    - file: operator/plan/run/attempts/unit.test.ts
       title: "a final state is never overwritten"
 
 - behaviour: A cancel works from every state, and leaves no Job or Pod
@@ -62,14 +62,14 @@
 
 - behaviour: Running out of memory has its own reason, and only it raises a retry's memory, up to a cap
   tests:
-    - file: operator/plan/run/unit.test.ts
+    - file: operator/plan/run/attempts/unit.test.ts
       title: "a retry gets more memory after an out-of-memory kill and no other failure, up to a cap"
     - file: test/operator/steering.test.ts
       title: "a retry after an out-of-memory kill gets more memory"
 
 - behaviour: An attempt's Job has one name, and a Job of that name is adopted only if the run owns it
   tests:
-    - file: operator/plan/run/unit.test.ts
+    - file: operator/plan/run/attempts/unit.test.ts
       title: "Job names are short, valid and distinct, however long the names that they come from"
     - file: operator/kube/jobs/launcher.test.ts
       title: "a Job that already exists %s"
@@ -122,7 +122,7 @@
   tests:
     - file: operator/plan/run/budget.test.ts
       title: "a loop over 10,000 items, %i to a Pod, starts in windows, each once, and keeps a small status"
-    - file: operator/plan/run/mapping.test.ts
+    - file: operator/plan/run/mapping/mapping.test.ts
       title: "what cannot be mapped over fails the task (%#)"
 
 - behaviour: A status stays within etcd's limit and changes only with news, and history is pruned
@@ -138,7 +138,7 @@
   tests:
     - file: test/scenarios/scripts.test.ts
       title: "large outputs arrive whole, and bad ones fail only their own task"
-    - file: operator/plan/run/stored-outputs.test.ts
+    - file: operator/plan/run/outputs/stored-outputs.test.ts
       title: "many middling outputs leave the status too, and those past the run's limit fail their own task"
 
 - behaviour: A change of the clocks drops and doubles nothing
@@ -166,18 +166,18 @@
 
 - behaviour: A skipped task's output is a stated default or a clear failure, and references are validated
   tests:
-    - file: operator/plan/run/gate.test.ts
+    - file: operator/plan/run/tasks/gate.test.ts
       title: "reading a skipped task's output fails with the remedy, or gives the stated default"
     - file: operator/plan/definition/compile.test.ts
       title: "refuses a spec and names the culprit (%#)"
 
 - behaviour: Trigger rules wait for a mapped group to expand, and are defined for every mix of states and for no items
   tests:
-    - file: operator/plan/run/groups.test.ts
+    - file: operator/plan/run/mapping/groups.test.ts
       title: "trigger rules are not judged before a mapped group expands: %s"
-    - file: operator/plan/run/groups.test.ts
+    - file: operator/plan/run/mapping/groups.test.ts
       title: "when the list %s, no task of the group runs or fails"
-    - file: operator/plan/run/airflow.test.ts
+    - file: operator/plan/run/tasks/airflow.test.ts
       title: "end as recorded in every finishing order"
 
 - behaviour: Every Asset event is consumed once, even one that comes during a run
@@ -189,9 +189,9 @@
 
 - behaviour: A sensor has one deadline, however it waits
   tests:
-    - file: operator/plan/run/unit.test.ts
+    - file: operator/plan/run/attempts/unit.test.ts
       title: "a sensor's timeout is one deadline that survives retries and restarts, and ends it for good"
-    - file: operator/plan/run/unit.test.ts
+    - file: operator/plan/run/attempts/unit.test.ts
       title: "a sensor's timeout means the same %s, and may skip"
 
 - behaviour: Lateness is told from the clock and once, even if nothing started
@@ -209,14 +209,14 @@
       title: "keeps the history, gives the retries back, and happens once"
     - file: operator/plan/actions/act.test.ts
       title: "with latest: %s it says which version of the spec it uses"
-    - file: operator/plan/run/past.test.ts
+    - file: operator/plan/run/tasks/past.test.ts
       title: "a run waiting on an earlier one does not block it behind the active-run limit when that is %s"
 
 - behaviour: An approval holds no Pod, can time out and is recorded
   tests:
-    - file: operator/plan/run/waits.test.ts
+    - file: operator/plan/run/tasks/waits.test.ts
       title: "pauses for a person, holds no Pod and records the decision"
-    - file: operator/plan/run/waits.test.ts
+    - file: operator/plan/run/tasks/waits.test.ts
       title: "has a timeout, which a clear starts again"
 
 - behaviour: A GitOps tool does not take runs for its own, and can tell a Pipeline's health

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { createMetrics } from "../../operator/kube/metrics.ts";
+import { createMetrics } from "../../operator/kube/monitoring/metrics.ts";
 import { subjectOf } from "../../operator/kube/monitoring/subject.ts";
 import { shell } from "../../operator/plan/testing/driver.ts";
 import { fails, succeeds } from "../../operator/plan/testing/namespace.ts";

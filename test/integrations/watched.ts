@@ -1,11 +1,11 @@
 // The planners' namespace in memory, with the operator's reporter and caches listening to it.
 import { pino } from "pino";
+import { Shelf } from "../../operator/kube/caches/shelf.ts";
 import { Store } from "../../operator/kube/controller/store.ts";
-import { createMetrics } from "../../operator/kube/metrics.ts";
 import { exposeResources } from "../../operator/kube/monitoring/families.ts";
 import { Lineage } from "../../operator/kube/monitoring/lineage.ts";
-import { Reporter } from "../../operator/kube/reporter.ts";
-import { Shelf } from "../../operator/kube/shelf.ts";
+import { createMetrics } from "../../operator/kube/monitoring/metrics.ts";
+import { Reporter } from "../../operator/kube/monitoring/reporter.ts";
 import { compile } from "../../operator/plan/definition/compile.ts";
 import { Namespace } from "../../operator/plan/testing/namespace.ts";
 

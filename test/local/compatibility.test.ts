@@ -10,7 +10,7 @@ import { RunStatus } from "../../crds/schema/run-status.ts";
 import { planBackfill } from "../../operator/plan/backfill.ts";
 import { compile } from "../../operator/plan/definition/compile.ts";
 import { planPipeline } from "../../operator/plan/pipeline/plan.ts";
-import { pieceIn } from "../../operator/plan/run/pieces.ts";
+import { pieceIn } from "../../operator/plan/run/outputs/pieces.ts";
 import { planRun } from "../../operator/plan/run/plan.ts";
 import { task } from "../support/manifests.ts";
 import { test } from "../support/place.ts";

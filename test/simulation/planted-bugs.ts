@@ -13,28 +13,28 @@ interface Bug {
 
 export const PLANTED_BUGS: Record<string, Bug> = {
   "lost-attempt-is-started-again": {
-    file: "operator/plan/run/unit.ts",
+    file: "operator/plan/run/attempts/unit.ts",
     sound: "(last?.number ?? 0) + 1",
     faulty: '(last?.number ?? 0) + Number(last?.reason !== "Lost")',
     invariant: "starts-once",
     lastFoundAt: 2,
   },
   "retry-does-not-wait-for-stop": {
-    file: "operator/plan/run/attempt.ts",
+    file: "operator/plan/run/attempts/attempt.ts",
     sound: 'if (!seen || seen.state === "starting" || seen.state === "running")',
     faulty: "if (!seen)",
     invariant: "no-overlap",
     lastFoundAt: 22,
   },
   "rule-hopes-for-the-best": {
-    file: "operator/plan/run/rules.ts",
+    file: "operator/plan/run/tasks/rules.ts",
     sound: "verdicts.size === 1 ? [...verdicts][0] : undefined",
     faulty: '[...verdicts].find((verdict) => verdicts.size === 1 || (seen > 0 && verdict === "Run"))',
     invariant: "rule",
     lastFoundAt: 2,
   },
   "cancel-rewrites-ended-tasks": {
-    file: "operator/plan/run/task.ts",
+    file: "operator/plan/run/tasks/task.ts",
     sound: "hasEnded(before.phase) ? before :",
     faulty: 'hasEnded(before.phase) ? (unit.stop ? { ...before, phase: "Cancelled" } : before) :',
     invariant: "final",
@@ -62,14 +62,14 @@ export const PLANTED_BUGS: Record<string, Bug> = {
     lastFoundAt: 2,
   },
   "freed-slot-wakes-nobody": {
-    file: "operator/kube/resources.ts",
+    file: "operator/kube/caches/resources.ts",
     sound: 'else this.board.delete(run);\n    this.#wake("limits", "all");',
     faulty: "else this.board.delete(run);",
     invariant: "ends",
     lastFoundAt: 23,
   },
   "eviction-spends-a-retry": {
-    file: "operator/plan/run/retry.ts",
+    file: "operator/plan/run/attempts/retry.ts",
     sound: 'return "Infrastructure";',
     faulty: 'return "Transient";',
     invariant: "same-ending",

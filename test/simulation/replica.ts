@@ -2,7 +2,7 @@
 import { LEASES } from "../../operator/kube/client/kinds.ts";
 import { ApiError } from "../../operator/kube/client/transport.ts";
 import { Election } from "../../operator/kube/controller/leader.ts";
-import { createMetrics } from "../../operator/kube/metrics.ts";
+import { createMetrics } from "../../operator/kube/monitoring/metrics.ts";
 import { Operator } from "../../operator/kube/operator.ts";
 import { clientOf } from "./cluster/client.ts";
 import { Network, NetworkError } from "./network.ts";

@@ -1,7 +1,7 @@
 // What the files say of the resources that a Pipeline names, read before any of them has been checked.
 import { CONNECTION_TYPES, type ConnectionType } from "../../../crds/schema/connections/types.ts";
 import { API_VERSION } from "../../../crds/schema/resource.ts";
-import type { Neighbours } from "../../plan/definition/check-neighbours.ts";
+import type { Neighbours } from "../../plan/definition/checks/neighbours.ts";
 
 interface Unchecked {
   apiVersion?: unknown;

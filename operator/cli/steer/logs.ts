@@ -9,7 +9,7 @@ import type { LogAddress, LogOptions, Site } from "../../console/site.ts";
 import { checkTarget } from "../../console/targets.ts";
 import { RUNS } from "../../kube/client/kinds.ts";
 import { hasEnded } from "../../plan/phases.ts";
-import { itemsOf } from "../../plan/run/item-table.ts";
+import { itemsOf } from "../../plan/run/mapping/item-table.ts";
 import { isActive, taskOf } from "../../plan/runs.ts";
 import { print, styled } from "../terminal/terminal.ts";
 import { countOf, EXIT, UsageError } from "../usage.ts";

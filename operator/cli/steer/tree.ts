@@ -7,7 +7,7 @@ import { figure, rowsText } from "../../console/rows.ts";
 import { type RunView, type UnitView, unitView } from "../../console/run-view.ts";
 import { asText } from "../../plan/canonical.ts";
 import { hasEnded } from "../../plan/phases.ts";
-import { itemsOf } from "../../plan/run/item-table.ts";
+import { itemsOf } from "../../plan/run/mapping/item-table.ts";
 import { taskOf } from "../../plan/runs.ts";
 import { formatDuration } from "../../plan/time.ts";
 import { table, widthOf } from "../terminal/tables.ts";

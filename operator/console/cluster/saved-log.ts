@@ -9,7 +9,7 @@ import { CONNECTIONS, PODS, type Pod } from "../../kube/client/kinds.ts";
 import { hasCode } from "../../kube/client/transport.ts";
 import { jobManifest } from "../../kube/jobs/manifest.ts";
 import { podObstacle, taskContainer } from "../../kube/jobs/obstacles.ts";
-import { logReading } from "../../plan/run/log-reading.ts";
+import { logReading } from "../../plan/run/attempts/log-reading.ts";
 import { NOWHERE } from "../../plan/world.ts";
 import { workflowOfRun } from "../outline.ts";
 import type { LogAddress, LogOptions, LogPart } from "../site.ts";

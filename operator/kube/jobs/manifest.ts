@@ -12,7 +12,7 @@ import {
   TERMINATION_LOG,
 } from "../../../runner/contract.ts";
 import { digest } from "../../plan/canonical.ts";
-import { WORKSPACE_PATH } from "../../plan/definition/check-pod.ts";
+import { WORKSPACE_PATH } from "../../plan/definition/checks/pod.ts";
 import { overlay } from "../../plan/definition/settings.ts";
 import type { Launch } from "../../plan/run/pass.ts";
 import type { Manifest } from "../client/api.ts";

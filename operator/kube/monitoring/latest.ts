@@ -1,7 +1,7 @@
 // The checks and outputs that a Pipeline's tasks last reported, read from its runs and cut to a bounded number.
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import { hasEnded } from "../../plan/phases.ts";
-import { checkCounts, numericOutputs } from "../../plan/run/figures.ts";
+import { checkCounts, numericOutputs } from "../../plan/run/outputs/figures.ts";
 import { taskOf } from "../../plan/runs.ts";
 import type { Sample } from "./exposition.ts";
 import type { Tally } from "./tallies.ts";

@@ -3,8 +3,8 @@ import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
 import { pino } from "pino";
 import { expect, onTestFinished, test } from "vitest";
-import { createMetrics } from "../metrics.ts";
 import { endpointOf, LineageSender } from "./lineage-sender.ts";
+import { createMetrics } from "./metrics.ts";
 
 /** An endpoint that gives these answers in turn, and then 201. To "silence" it says nothing. */
 async function sending(answers, limits) {

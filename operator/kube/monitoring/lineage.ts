@@ -9,8 +9,8 @@ import { workflowOf } from "../../plan/run/admission.ts";
 import { isActive } from "../../plan/runs.ts";
 import { stamp } from "../../plan/time.ts";
 import { NOWHERE } from "../../plan/world.ts";
+import type { Resources } from "../caches/resources.ts";
 import { keyOf } from "../client/kinds.ts";
-import type { Resources } from "../resources.ts";
 import type { LineageSender } from "./lineage-sender.ts";
 
 export interface LineageOptions {

@@ -1,5 +1,5 @@
-import type { Controller } from "../readers.ts";
-import type { Resources } from "../resources.ts";
+import type { Controller } from "../caches/readers.ts";
+import type { Resources } from "../caches/resources.ts";
 
 /** The fields by which a log line about a pass is found, named as in every other line. */
 export function subjectOf(controller: Controller, key: string, caches: Pick<Resources, "runs" | "backfills">): object {

@@ -6,7 +6,7 @@ import type { RunStatus } from "../../../crds/schema/run-status.ts";
 import { type Definition, needsPod } from "../../plan/definition/workflow.ts";
 import { hasEnded } from "../../plan/phases.ts";
 import type { Ending } from "../../plan/run/endings.ts";
-import { numberAt } from "../../plan/run/figures.ts";
+import { numberAt } from "../../plan/run/outputs/figures.ts";
 import { laneOf } from "../../plan/runs.ts";
 import { keyOf } from "../client/kinds.ts";
 

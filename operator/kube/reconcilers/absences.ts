@@ -1,5 +1,5 @@
 import { keyOf, RUNS } from "../client/kinds.ts";
-import type { Context } from "../context.ts";
+import type { Context } from "./context.ts";
 
 /**
  * For runs that a status says were seen. If another leader wrote that status, this one's copy may not have them yet,

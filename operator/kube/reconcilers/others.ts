@@ -1,15 +1,14 @@
 // The passes that keep nothing between them: each plans one status, and saves it.
-
 import { planAsset } from "../../plan/assets.ts";
 import { planBackfill } from "../../plan/backfill.ts";
 import { Clock } from "../../plan/time.ts";
+import { toWorkOn, unlessDeleted } from "../caches/resources.ts";
 import { ASSETS, BACKFILLS, CONNECTIONS, POOLS } from "../client/kinds.ts";
-import type { Context } from "../context.ts";
-import { carryOut } from "../requests.ts";
-import { toWorkOn, unlessDeleted } from "../resources.ts";
-import { saveStatus } from "../status.ts";
 import { confirmAbsences } from "./absences.ts";
+import type { Context } from "./context.ts";
+import { carryOut } from "./requests.ts";
 import { catchUp, isJustRestored } from "./restored.ts";
+import { saveStatus } from "./status.ts";
 
 export async function reconcileBackfill(key: string, context: Context): Promise<number | undefined> {
   const { api, resources, reporter, now } = context;

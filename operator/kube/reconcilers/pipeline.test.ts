@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { START, shell } from "../../plan/testing/driver.ts";
-import { Resources } from "../resources.ts";
+import { Resources } from "../caches/resources.ts";
 import { PipelineReconciler } from "./pipeline.ts";
 
 test("a run's progress reaches its Pipeline every two seconds, and its end at once", async () => {

@@ -1,5 +1,4 @@
 // One pass over a Pipeline: start the runs that are due, prune old ones, and report.
-
 import type { Pipeline } from "../../../crds/schema/pipeline.ts";
 import { type Compiled, compile } from "../../plan/definition/compile.ts";
 import { restricted } from "../../plan/definition/restrictions.ts";
@@ -7,13 +6,13 @@ import { hasEnded } from "../../plan/phases.ts";
 import { planPipeline } from "../../plan/pipeline/plan.ts";
 import { isOnlyProgress } from "../../plan/pipeline/progress.ts";
 import type { World } from "../../plan/world.ts";
+import { toWorkOn, unlessDeleted } from "../caches/resources.ts";
 import { PIPELINES } from "../client/kinds.ts";
-import { boundsIn, type Context } from "../context.ts";
-import { carryOut } from "../requests.ts";
-import { toWorkOn, unlessDeleted } from "../resources.ts";
-import { saveStatus } from "../status.ts";
 import { confirmAbsences } from "./absences.ts";
+import { boundsIn, type Context } from "./context.ts";
+import { carryOut } from "./requests.ts";
 import { catchUp, isJustRestored } from "./restored.ts";
+import { saveStatus } from "./status.ts";
 
 /** The API server checks the whole spec on each write of the status, so a large Pipeline's progress is told less often. */
 const progressPause = ({ workflow }: Compiled): number => Math.max(2000, 20 * (workflow?.nodes.size ?? 0));

@@ -1,10 +1,10 @@
 // The order of a pass: nothing is done that the stored status does not call for.
 import { expect, test } from "vitest";
 import { Driver, START, shell } from "../../plan/testing/driver.ts";
+import { Resources } from "../caches/resources.ts";
 import { ApiError } from "../client/transport.ts";
 import { jobManifest } from "../jobs/manifest.ts";
 import { JOB_NAME_LABEL, Workloads } from "../jobs/workloads.ts";
-import { Resources } from "../resources.ts";
 import { RunReconciler } from "./run.ts";
 
 const runner = { pullSecrets: [] };

@@ -2,8 +2,8 @@
 import { LABELS, type Stored } from "../../../crds/schema/resource.ts";
 import { listAll } from "../client/api.ts";
 import { BACKFILLS, type Kind, type KubeObject, PIPELINES, RUNS } from "../client/kinds.ts";
-import type { Context } from "../context.ts";
 import type { Store } from "../controller/store.ts";
+import type { Context } from "./context.ts";
 
 /** No other writer of a status gives it this generation. */
 export const isJustRestored = ({ status }: Stored<string, unknown, { observedGeneration?: number }>): boolean =>

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { Driver, START, shell } from "../../plan/testing/driver.ts";
+import { Resources } from "../caches/resources.ts";
 import { JOBS } from "../client/kinds.ts";
 import { jobManifest } from "../jobs/manifest.ts";
 import { Workloads } from "../jobs/workloads.ts";
-import { Resources } from "../resources.ts";
 import { RunReconciler } from "./run.ts";
 
 /** Two passes over the run, as by a newer operator that refuses its definition. */

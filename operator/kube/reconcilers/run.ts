@@ -1,5 +1,4 @@
 // Observe, plan, record, act: one pass over a PipelineRun.
-
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Attempt, RunStatus } from "../../../crds/schema/run-status.ts";
 import { refuseActions } from "../../plan/actions/act.ts";
@@ -9,26 +8,26 @@ import type { Workflow } from "../../plan/definition/workflow.ts";
 import { attemptsByJob, isLive } from "../../plan/phases.ts";
 import { describeErrors } from "../../plan/problem.ts";
 import { statusOf, workflowOf } from "../../plan/run/admission.ts";
-import { followedRuns } from "../../plan/run/call.ts";
-import { folderOf } from "../../plan/run/launch.ts";
+import { folderOf } from "../../plan/run/attempts/launch.ts";
 import type { Observation } from "../../plan/run/pass.ts";
 import { planRun, type RunPlan } from "../../plan/run/plan.ts";
 import { acknowledged } from "../../plan/run/summary.ts";
+import { followedRuns } from "../../plan/run/tasks/call.ts";
 import { isActive, pendingActions } from "../../plan/runs.ts";
 import { Clock } from "../../plan/time.ts";
+import { toWorkOn, unlessDeleted, type View } from "../caches/resources.ts";
+import { PartRefused, writeParts } from "../caches/shelf.ts";
 import { RUNS } from "../client/kinds.ts";
-import { boundsIn, type Context } from "../context.ts";
 import { Launcher } from "../jobs/launcher.ts";
 import { jobManifest } from "../jobs/manifest.ts";
 import { observeAttempt } from "../jobs/observe.ts";
 import { sweep } from "../jobs/sweep.ts";
-import { carryOut } from "../requests.ts";
-import { toWorkOn, unlessDeleted, type View } from "../resources.ts";
-import { PartRefused, writeParts } from "../shelf.ts";
-import { saveStatus } from "../status.ts";
 import { confirmAbsences } from "./absences.ts";
+import { boundsIn, type Context } from "./context.ts";
+import { carryOut } from "./requests.ts";
 import { catchUp, isJustRestored } from "./restored.ts";
 import { startRun } from "./start-run.ts";
+import { saveStatus } from "./status.ts";
 
 /** What is kept between the passes over a run in flight. */
 interface InFlight {

@@ -1,5 +1,4 @@
 // Gathers what a new run needs from the cluster: its Pipeline, the ConfigMaps of its params, and its workspace.
-
 import type { Pipeline, PipelineSpec } from "../../../crds/schema/pipeline.ts";
 import { LABELS } from "../../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
@@ -8,13 +7,13 @@ import { type Compiled, compile } from "../../plan/definition/compile.ts";
 import { type ConfigMaps, configMapsFor } from "../../plan/definition/params.ts";
 import { restricted } from "../../plan/definition/restrictions.ts";
 import { type Admission, admit, askAgainAt, statusOf } from "../../plan/run/admission.ts";
-import { needsClaim } from "../../plan/run/connections.ts";
+import { needsClaim } from "../../plan/run/attempts/connections.ts";
 import type { World } from "../../plan/world.ts";
+import { unlessDeleted } from "../caches/resources.ts";
 import type { Api } from "../client/api.ts";
 import { CLAIMS, CONFIG_MAPS, controllerOf, ownedBy, PIPELINES, RUNS } from "../client/kinds.ts";
 import { hasCode } from "../client/transport.ts";
-import { boundsIn, type Context } from "../context.ts";
-import { unlessDeleted } from "../resources.ts";
+import { boundsIn, type Context } from "./context.ts";
 
 const DEFAULT_WORKSPACE_SIZE = "10Gi";
 

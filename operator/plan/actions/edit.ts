@@ -1,7 +1,7 @@
 // What actions do to a task's status.
 import type { Progress, TaskStatus } from "../../../crds/schema/run-status.ts";
 import { hasEnded, isLive } from "../phases.ts";
-import { ItemTable } from "../run/item-table.ts";
+import { ItemTable } from "../run/mapping/item-table.ts";
 import type { Selection, Tasks } from "./selection.ts";
 
 const KEPT_ATTEMPTS = 20;

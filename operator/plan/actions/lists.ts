@@ -1,7 +1,7 @@
 // A list is not stored but rendered from the task that made it. Once that has run again, positions mean other items.
 import type { TaskStatus } from "../../../crds/schema/run-status.ts";
 import type { Workflow } from "../definition/workflow.ts";
-import { isExpanded } from "../run/item-table.ts";
+import { isExpanded } from "../run/mapping/item-table.ts";
 import { refusal, type Selection, type Tasks, withFollowers } from "./selection.ts";
 
 /** The tasks that would keep items of an old list beside those of the new one that the selection makes. */

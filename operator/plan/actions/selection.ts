@@ -5,7 +5,7 @@ import { suggest } from "../../../crds/schema/suggest.ts";
 import type { Workflow } from "../definition/workflow.ts";
 import { hasEnded } from "../phases.ts";
 import { PlanError } from "../problem.ts";
-import { isExpanded, itemsOf, sharesItems } from "../run/item-table.ts";
+import { isExpanded, itemsOf, sharesItems } from "../run/mapping/item-table.ts";
 
 export type Tasks = ReadonlyMap<string, TaskStatus>;
 /** By task: some of its items, or the task as a whole. */

@@ -4,8 +4,8 @@ import type { PipelineEvent } from "../../../crds/schema/event.ts";
 import type { Firing, PipelineStatus } from "../../../crds/schema/pipeline-status.ts";
 import type { Situation } from "../pipeline/scheduled.ts";
 import { PlanError } from "../problem.ts";
-import { whenHolds } from "../run/advance.ts";
 import { readingPass } from "../run/rehearsal.ts";
+import { whenHolds } from "../run/tasks/advance.ts";
 import { taskOf } from "../runs.ts";
 import { deadline } from "../time.ts";
 

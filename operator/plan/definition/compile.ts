@@ -1,18 +1,17 @@
 // From a spec as the user wrote it to a Workflow, or to everything that is wrong with it.
-
 import { PipelineSpec } from "../../../crds/schema/pipeline.ts";
 import { Handler, Task } from "../../../crds/schema/task.ts";
 import type { Problem } from "../problem.ts";
 import { timetableOf } from "../schedule/timetable.ts";
 import { Zone } from "../schedule/zone.ts";
-import { checkPipelineAmong, type Neighbours } from "./check-neighbours.ts";
-import { checkExpandedSize, checkSize } from "./check-size.ts";
-import { checkSpec } from "./check-spec.ts";
+import { checkPipelineAmong, type Neighbours } from "./checks/neighbours.ts";
+import { checkExpandedSize, checkSize } from "./checks/size.ts";
+import { checkSpec } from "./checks/spec.ts";
 import { layOut } from "./layout.ts";
 import { alertNodes, handlerNodes, taskNodes } from "./nodes.ts";
 import { checkOthers, type Lookup, resolveInstance } from "./others.ts";
 import { checkParams } from "./params.ts";
-import { salvage } from "./salvage.ts";
+import { salvage } from "./shape/salvage.ts";
 import { usesVolume, type Workflow } from "./workflow.ts";
 
 export interface Compiled {

@@ -1,8 +1,8 @@
 // Each task with what it inherits and what it reads, checked.
 import type { Task } from "../../../crds/schema/task.ts";
 import { areTooMany, type Path, type Problem } from "../problem.ts";
-import { checkTask } from "./check-task.ts";
-import { checkTemplates, type Surroundings } from "./check-templates.ts";
+import { checkTask } from "./checks/task.ts";
+import { checkTemplates, type Surroundings } from "./checks/templates.ts";
 import { reachable } from "./graph.ts";
 import type { Member } from "./groups.ts";
 import type { Layout } from "./layout.ts";

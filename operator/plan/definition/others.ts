@@ -5,7 +5,7 @@ import { suggest } from "../../../crds/schema/suggest.ts";
 import type { Handler, Task } from "../../../crds/schema/task.ts";
 import type { Problem } from "../problem.ts";
 import { overlay, withDefaults } from "./settings.ts";
-import { checkShape } from "./shape.ts";
+import { checkShape } from "./shape/shape.ts";
 import type { Definition } from "./workflow.ts";
 
 /** The spec of another Pipeline of the namespace, as it was written. */

@@ -1,6 +1,6 @@
 import { type Connection, ConnectionSpec, type ConnectionStatus } from "../../../crds/schema/connections/connection.ts";
 import { conditions, type Health } from "../conditions.ts";
-import { checkShape } from "../definition/shape.ts";
+import { checkShape } from "../definition/shape/shape.ts";
 import { describeErrors } from "../problem.ts";
 import { type Clock, deadline, stamp } from "../time.ts";
 import type { Outcome } from "./claims.ts";

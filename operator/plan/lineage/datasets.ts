@@ -4,12 +4,12 @@ import type { Json } from "../../../crds/schema/fields.ts";
 import type { Progress, TaskStatus } from "../../../crds/schema/run-status.ts";
 import type { Node } from "../definition/workflow.ts";
 import { PlanError } from "../problem.ts";
-import { numberAt } from "../run/figures.ts";
-import { listOf } from "../run/item-list.ts";
-import { isExpanded, itemsOf } from "../run/item-table.ts";
+import { listOf } from "../run/mapping/item-list.ts";
+import { isExpanded, itemsOf } from "../run/mapping/item-table.ts";
+import { numberAt } from "../run/outputs/figures.ts";
 import type { Pass, Unit } from "../run/pass.ts";
-import { MARKED } from "../run/progress.ts";
 import { renderFields } from "../run/scope.ts";
+import { MARKED } from "../run/tasks/progress.ts";
 import { type Named, nameOf, type Place, type Whereabouts } from "./names.ts";
 
 /** Of inputs, and of outputs. Each item of a mapped task may have its own. */

@@ -3,7 +3,7 @@ import type { PipelineStatus } from "../../../crds/schema/pipeline-status.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { TaskStatus } from "../../../crds/schema/run-status.ts";
 import type { Workflow } from "../definition/workflow.ts";
-import { openedIfKept } from "../run/stored-outputs.ts";
+import { openedIfKept } from "../run/outputs/stored-outputs.ts";
 import { NOWHERE, type World } from "../world.ts";
 
 const MAX_WATERMARKS = 200;

@@ -10,9 +10,9 @@ import { handlerWorkflow, revisionOf, type Workflow } from "../definition/workfl
 import { describeErrors } from "../problem.ts";
 import { laneOf, originOf } from "../runs.ts";
 import { Clock, parseDuration } from "../time.ts";
-import { CANCELLED } from "./attempt.ts";
-import { MARKED } from "./progress.ts";
+import { CANCELLED } from "./attempts/attempt.ts";
 import { type Standing, summarise } from "./summary.ts";
+import { MARKED } from "./tasks/progress.ts";
 
 /** Manifests applied together arrive in any order, so a run waits a while for the ConfigMaps of its params. */
 const CONFIG_MAP_PATIENCE = parseDuration("5m");

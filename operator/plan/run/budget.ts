@@ -7,8 +7,8 @@ import { shortened } from "../canonical.ts";
 import type { Workflow } from "../definition/workflow.ts";
 import { hasEnded } from "../phases.ts";
 import { PlanError } from "../problem.ts";
+import { spentOn } from "./attempts/retry.ts";
 import type { Pass } from "./pass.ts";
-import { spentOn } from "./retry.ts";
 
 /** Of spec and status. etcd takes 1.5 MiB, and annotations may fill 256 KiB of that. */
 export const MAX_OBJECT_BYTES = 1_280_000;

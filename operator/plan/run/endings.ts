@@ -2,7 +2,7 @@
 import type { Json } from "../../../crds/schema/fields.ts";
 import type { Attempt, Progress, RunStatus, TaskStatus } from "../../../crds/schema/run-status.ts";
 import { hasEnded, isLive } from "../phases.ts";
-import { itemsOf } from "./item-table.ts";
+import { itemsOf } from "./mapping/item-table.ts";
 
 export interface Ending {
   task: string;

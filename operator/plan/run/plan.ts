@@ -1,5 +1,4 @@
 // One pass over an admitted run: from its status, what was observed and the time, to what happens next.
-
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Interval, RunStatus, Stop, TaskStatus } from "../../../crds/schema/run-status.ts";
 import { act, refuseActions } from "../actions/act.ts";
@@ -8,14 +7,14 @@ import { maxActiveRuns } from "../limits/active-runs.ts";
 import { hasEnded, liveJobsOf } from "../phases.ts";
 import { Clock, deadline } from "../time.ts";
 import type { Plan } from "../world.ts";
-import { CANCELLED, RUN_TIMED_OUT } from "./attempt.ts";
+import { CANCELLED, RUN_TIMED_OUT } from "./attempts/attempt.ts";
 import { cutShort, withinBudget } from "./budget.ts";
+import type { Part } from "./outputs/pieces.ts";
+import { putAway } from "./outputs/stored-outputs.ts";
 import type { Launch, Pass, Surroundings } from "./pass.ts";
-import type { Part } from "./pieces.ts";
-import { putAway } from "./stored-outputs.ts";
 import { acknowledged, outcomeOf, type Standing, summarise } from "./summary.ts";
-import { planTask } from "./task.ts";
-import { isPublished, publish } from "./updates.ts";
+import { planTask } from "./tasks/task.ts";
+import { isPublished, publish } from "./tasks/updates.ts";
 
 /** Once a status that differs is saved, plan again: what one task freed may be of use to an earlier one. */
 export interface RunPlan extends Plan<RunStatus> {

@@ -5,10 +5,10 @@ import type { TaskStatus } from "../../../crds/schema/run-status.ts";
 import type { Node, Workflow } from "../definition/workflow.ts";
 import { Clock } from "../time.ts";
 import type { World } from "../world.ts";
-import { launchOf } from "./launch.ts";
+import { launchOf } from "./attempts/launch.ts";
 import type { Launch, Pass } from "./pass.ts";
 import { beginPass } from "./plan.ts";
-import { MARKED } from "./progress.ts";
+import { MARKED } from "./tasks/progress.ts";
 
 export interface GivenInputs {
   item?: Json;

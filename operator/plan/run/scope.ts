@@ -1,5 +1,4 @@
 // What a task's templates can read.
-
 import type { PipelineEvent } from "../../../crds/schema/event.ts";
 import type { Json, Rendered } from "../../../crds/schema/fields.ts";
 import type { TaskStatus } from "../../../crds/schema/run-status.ts";
@@ -13,9 +12,9 @@ import { type DateVariables, dateVariables } from "../templates/dates.ts";
 import { render } from "../templates/render.ts";
 import { templateError } from "../templates/syntax.ts";
 import { DAY } from "../time.ts";
-import { seenFrom, sharesItems } from "./item-table.ts";
+import { seenFrom, sharesItems } from "./mapping/item-table.ts";
+import { openedIfKept, whole } from "./outputs/stored-outputs.ts";
 import type { Pass, Unit } from "./pass.ts";
-import { openedIfKept, whole } from "./stored-outputs.ts";
 
 export const firstDay = ({ interval, workflow }: Pass): string => workflow.zone.dayOf(startOf(interval));
 

@@ -1,5 +1,4 @@
 // How a run stands, in the fields that `kubectl get` shows.
-
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { RunPhase, RunStatus, Stop, TaskStatus } from "../../../crds/schema/run-status.ts";
 import { shortened } from "../canonical.ts";
@@ -8,8 +7,8 @@ import type { Node, Workflow } from "../definition/workflow.ts";
 import { hasEnded, stateOf } from "../phases.ts";
 import { MAX_MESSAGE_LENGTH } from "../problem.ts";
 import { type Clock, formatDuration } from "../time.ts";
-import { CANCELLED } from "./attempt.ts";
-import { AWAITING_APPROVAL } from "./waits.ts";
+import { CANCELLED } from "./attempts/attempt.ts";
+import { AWAITING_APPROVAL } from "./tasks/waits.ts";
 
 export interface Standing {
   phase: RunPhase;

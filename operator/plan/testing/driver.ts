@@ -1,10 +1,9 @@
 // Drives the planner over one run, with nothing else in its namespace and no shared limit.
-
 import { RunStatus } from "../../../crds/schema/run-status.ts";
 import { compile } from "../definition/compile.ts";
 import { describeErrors } from "../problem.ts";
 import { admit } from "../run/admission.ts";
-import { pieceIn } from "../run/pieces.ts";
+import { pieceIn } from "../run/outputs/pieces.ts";
 import { planRun } from "../run/plan.ts";
 import { parseDuration, stamp } from "../time.ts";
 import { NOWHERE } from "../world.ts";
