@@ -12,11 +12,11 @@ import type { Column, Rows } from "./rows.ts";
 const NO_DOWNLOADS = { autoinstall_known_extensions: "false", autoload_known_extensions: "false" };
 
 /**
- * The allocator would keep up to 200 MB that DuckDB has freed, and a container is killed for those too.
- * Handing it back costs a tenth or more of a load's time, so that is done only under a limit.
+ * The allocator would keep up to 200 MB that DuckDB has freed, and a container is killed for those too. Where nothing
+ * is killed it may keep a few buffers, since to get their pages anew each time costs a tenth of a load.
  */
-const RETURN_FREED_MEMORY = `
-  SET allocator_bulk_deallocation_flush_threshold = '2MB';
+const returningFreedMemory = (isLimited: boolean): string => `
+  SET allocator_bulk_deallocation_flush_threshold = '${isLimited ? "2MB" : "32MB"}';
   SET allocator_flush_threshold = '2MB';
   SET allocator_background_threads = true`;
 
@@ -66,7 +66,7 @@ export class Engine {
     const cores = Number((await connection.runAndReadAll("SELECT current_setting('threads')")).value(0, 0));
     const memoryLimit = containerMemoryLimit();
     const { threads, memoryBytes } = limitsFor({ cores, memoryLimit });
-    if (memoryLimit !== undefined) await connection.run(RETURN_FREED_MEMORY);
+    await connection.run(returningFreedMemory(memoryLimit !== undefined));
     await connection.run(`
       SET threads = ${threads};
       SET memory_limit = '${memoryBytes}B';
