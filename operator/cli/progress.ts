@@ -8,7 +8,7 @@ import type { Wait } from "../local/waits.ts";
 import { needsPod, type Workflow } from "../plan/definition/workflow.ts";
 import { hasEnded } from "../plan/phases.ts";
 import type { Change } from "../plan/run/changes.ts";
-import { AWAITING_APPROVAL } from "../plan/run/tasks/waits.ts";
+import { WAITING_FOR_APPROVAL } from "../plan/run/tasks/waits.ts";
 import { WAITING_FOR_PAST } from "../plan/runs.ts";
 import { formatDuration, stamp } from "../plan/time.ts";
 import { Bars } from "./terminal/bars.ts";
@@ -20,7 +20,7 @@ type Unit = { run: string; task: string; index?: number };
 const MAX_NAME_WIDTH = 28;
 
 const REMEDIES: Record<string, (task: string) => string> = {
-  [AWAITING_APPROVAL]: (task) => `pass --approve ${task}`,
+  [WAITING_FOR_APPROVAL]: (task) => `pass --approve ${task}`,
   [WAITING_FOR_PAST]: () => "put that run right first, with --resume and its --date",
   PipelineNotFound: () => "pass its file to leat run",
   WaitingForPool: () => "raise the Pool's slots",

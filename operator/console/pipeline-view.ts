@@ -2,7 +2,7 @@
 import type { Pipeline } from "../../crds/schema/pipeline.ts";
 import type { PipelineStatus } from "../../crds/schema/pipeline-status.ts";
 import { ABANDONED } from "../local/world.ts";
-import { AWAITING_APPROVAL } from "../plan/run/tasks/waits.ts";
+import { WAITING_FOR_APPROVAL } from "../plan/run/tasks/waits.ts";
 import { messageOf } from "./run-view.ts";
 
 export interface PipelineRow extends Pick<PipelineStatus, "phase" | "message" | "progress" | "nextRun" | "recentRuns"> {
@@ -44,7 +44,7 @@ export function rowOf(pipeline: Pipeline): PipelineRow {
     recentRuns,
     lastSuccess: status.lastSuccess?.finishedAt,
     alerts: alerts.map(({ name, message }) => `${name}: ${message}`),
-    needsYou: isBroken(status) || alerts.length > 0 || reason === AWAITING_APPROVAL || reason === ABANDONED.reason,
+    needsYou: isBroken(status) || alerts.length > 0 || reason === WAITING_FOR_APPROVAL || reason === ABANDONED.reason,
   };
 }
 

@@ -4,7 +4,7 @@ import type { PipelineRun } from "../../crds/schema/run.ts";
 import type { Progress } from "../../crds/schema/run-status.ts";
 import { select } from "../plan/actions/selection.ts";
 import { PlanError } from "../plan/problem.ts";
-import { AWAITING_APPROVAL } from "../plan/run/tasks/waits.ts";
+import { WAITING_FOR_APPROVAL } from "../plan/run/tasks/waits.ts";
 import { SiteError } from "./site-error.ts";
 
 /** Refuses a task or an item that the run lacks, in the planner's words. */
@@ -17,4 +17,4 @@ export function checkTarget({ metadata, status }: PipelineRun, target: Target): 
 }
 
 export const awaitsApproval = ({ phase, reason }: Progress): boolean =>
-  phase === "Waiting" && reason === AWAITING_APPROVAL;
+  phase === "Waiting" && reason === WAITING_FOR_APPROVAL;

@@ -30,7 +30,7 @@ interface Step {
 
 const refused = (message: string): Standing => ({
   phase: "Failed",
-  reason: "InvalidBackfill",
+  reason: "InvalidSpec",
   message: shortened(message, MAX_MESSAGE_LENGTH),
 });
 

@@ -17,7 +17,8 @@ const isObject = (value: Json | undefined): value is JsonObject =>
 const digest = (text: string, length: number): string =>
   createHash("sha256").update(text).digest("hex").slice(0, length);
 
-const invalid = (fault: string) => new TaskError("InvalidObject", `the manifest ${fault}`, { errorClass: "Permanent" });
+const invalid = (fault: string) =>
+  new TaskError("InvalidManifest", `the manifest ${fault}`, { errorClass: "Permanent" });
 
 export class Manifest {
   readonly identity: Identity;

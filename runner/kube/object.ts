@@ -42,11 +42,11 @@ const rootOf = (apiVersion: string): string => `${apiVersion.includes("/") ? "/a
 
 function checkIdentity({ apiVersion, name, namespace }: Identity): void {
   if (!/^([a-z0-9][-a-z0-9.]*\/)?[a-z0-9]+$/.test(apiVersion)) {
-    throw permanent("InvalidObject", `the apiVersion ${JSON.stringify(apiVersion)} must be like v1 or batch/v1`);
+    throw permanent("InvalidManifest", `the apiVersion ${JSON.stringify(apiVersion)} must be like v1 or batch/v1`);
   }
   const odd = [name, namespace].find((part) => /^\.{0,2}$|[/%]/.test(part));
   if (odd !== undefined)
-    throw permanent("InvalidObject", `${JSON.stringify(odd)} cannot name an object or a namespace`);
+    throw permanent("InvalidManifest", `${JSON.stringify(odd)} cannot name an object or a namespace`);
 }
 
 /** What is read here may end up in a status, which more people can see than a Secret. */
@@ -132,7 +132,7 @@ export class KubeObject {
     }
     if (status === 409) return new TaskError("ServerError", said, { errorClass: "Transient" });
     return [400, 403, 404, 422].includes(status)
-      ? permanent("InvalidObject", `the cluster refused ${this.label}: ${said}`)
+      ? permanent("InvalidManifest", `the cluster refused ${this.label}: ${said}`)
       : apiError(answer);
   }
 }

@@ -70,11 +70,15 @@ describe.each(clients)("through %s", (client) => {
         name: "crunch",
         causes: [{ field: "spec.template", message: "Required" }],
       }),
-      ["InvalidObject", "Permanent"],
+      ["InvalidManifest", "Permanent"],
       "spec.template",
     ],
-    [refuse(400, "BadRequest", 'unknown field "spec.x"'), ["InvalidObject", "Permanent"], "spec.x"],
-    [refuse(400, undefined, 'admission webhook "w" denied the request: no'), ["InvalidObject", "Permanent"], "webhook"],
+    [refuse(400, "BadRequest", 'unknown field "spec.x"'), ["InvalidManifest", "Permanent"], "spec.x"],
+    [
+      refuse(400, undefined, 'admission webhook "w" denied the request: no'),
+      ["InvalidManifest", "Permanent"],
+      "webhook",
+    ],
     [refuse(401, "Unauthorized", "Unauthorized"), ["AccessDenied", "Permanent"], "credentials"],
     [refuse(429, "TooManyRequests", "slow down"), ["RateLimited", "RateLimited"], "slow down"],
     [refuse(500, "InternalError", "etcd"), ["ServerError", "Transient"], "etcd"],
@@ -174,9 +178,9 @@ test("a generated name is the same for a retry, and another for the next run", a
 });
 
 test.each([
-  [{ manifest: "text" }, "InvalidObject"],
-  [{ manifest: { ...manifest, metadata: { name: ".." } } }, "InvalidObject"],
-  [{ manifest: { ...manifest, metadata: { name: 7 } } }, "InvalidObject"],
+  [{ manifest: "text" }, "InvalidManifest"],
+  [{ manifest: { ...manifest, metadata: { name: ".." } } }, "InvalidManifest"],
+  [{ manifest: { ...manifest, metadata: { name: 7 } } }, "InvalidManifest"],
   [{ outputs: { a: "a..b" } }, "InvalidMatch"],
 ])("%j is refused before anything is made", async (spec, reason) => {
   const cluster = await setUp("pod");

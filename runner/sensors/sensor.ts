@@ -29,7 +29,7 @@ const checkOne = <Name extends keyof Probes>(name: Name, probes: Probes, context
 async function check({ probe }: SensorWork, context: TaskContext): Promise<Partial<Result>> {
   const name = (Object.keys(CHECKS) as (keyof Probes)[]).find((one) => probe[one] !== undefined);
   if (!name)
-    throw new TaskError("InvalidSensor", "this runner has no such probe; update its image", {
+    throw new TaskError("RunnerTooOld", "this runner has no such probe; update its image", {
       errorClass: "Permanent",
     });
   try {

@@ -39,7 +39,7 @@ export const CASES = {
     fires: [["leat_waiting_tasks", { reason: "Unschedulable" }, always]],
     rests: [
       ["leat_waiting_tasks", { reason: "Unschedulable" }, briefly],
-      ["leat_waiting_tasks", { reason: "AwaitingApproval" }, always],
+      ["leat_waiting_tasks", { reason: "WaitingForApproval" }, always],
     ],
   },
   LeatPoolSaturated: {

@@ -81,7 +81,7 @@ test("from another terminal a local run is approved, followed and cancelled", as
   const work = { name: "work", dependsOn: ["ask"], shell: "echo begun; sleep 100" };
   laptop.given(pipeline({ tasks: [{ name: "ask", approval: {}, timeout: "1h" }, work] }));
   const running = laptop.run();
-  await laptop.runWhen(({ status }) => status?.reason === "AwaitingApproval");
+  await laptop.runWhen(({ status }) => status?.reason === "WaitingForApproval");
   expect((await laptop.leat(["status", "demo", "--local"])).stdout).toMatch(/work +Pending +waits for ask/);
   const following = laptop.start(["logs", "demo", "work", "-f", "--local"]);
   expect((await laptop.leat(["approve", "demo", "--local"])).stdout).toContain("approved ask");

@@ -60,7 +60,7 @@ test("at night: trigger --wait fails, status says why, logs shows each attempt, 
 test("logs follows a live Pod from before it starts, and cancel ends it and is on record", async ({ place }) => {
   const work = { name: "work", dependsOn: ["ask"], shell: "echo one; sleep 2; echo two; sleep 100" };
   await place.submit(pipeline({ tasks: [{ name: "ask", approval: {} }, work] }));
-  await place.runWhen(({ status }) => status.reason === "AwaitingApproval");
+  await place.runWhen(({ status }) => status.reason === "WaitingForApproval");
   const [following, watching] = [place.startLeat("logs", "demo", "-f"), place.startLeat("status", "demo", "-w")];
   const gaveUp = await place.leat("approve", "demo", "--timeout=1ms");
   expect(gaveUp).toMatchObject({ code: 1, stderr: expect.stringContaining("has not ended within 1ms") });

@@ -54,9 +54,9 @@ test("a forged or truncated result fails only its own task", async ({ place, exp
   );
   const { status } = await place.ended();
   expect(status.tasks.map(({ name, phase, reason }) => `${name} ${reason ?? phase}`).sort()).toEqual([
-    "cut InvalidResult",
+    "cut DamagedResult",
     "deep InvalidOutputs",
-    "endless InvalidResult",
+    "endless DamagedResult",
     "sound Succeeded",
   ]);
 });

@@ -104,7 +104,7 @@ test("each refusal names its remedy, and is not retried", async ({ place, expect
   const cases = {
     role: [{ resource: { manifest: job("true") } }, "Forbidden", 'apiGroups: ["batch"], resources: [jobs]'],
     token: [{ resource: { manifest: map }, serviceAccountName: undefined }, "NoServiceAccount", "serviceAccountName"],
-    field: [{ resource: { manifest: { ...map, dta: {} } } }, "InvalidObject", "dta"],
+    field: [{ resource: { manifest: { ...map, dta: {} } } }, "InvalidManifest", "dta"],
     kind: [{ resource: { manifest: { ...map, kind: "Configmap" } } }, "UnknownKind", '"ConfigMap"'],
   };
   const tasks = Object.entries(cases).map(([name, [more]]) => ({ name, serviceAccountName: "maker", ...more }));

@@ -109,7 +109,7 @@ test("runs beyond maxActiveRuns wait for their turn", async ({ place, expect }) 
   );
   await place.runWhen((run) => task(run, "a").phase === "Waiting", "run");
   await place.submit(pipelineRun("second"));
-  await place.runWhen((run) => run.status?.reason === "TooManyRuns", "second");
+  await place.runWhen((run) => run.status?.reason === "MaxActiveRunsReached", "second");
   const rejected = await act(place, "no", { reject: { task: "a" }, by: "dana", comment: "wrong day" });
   expect(task(rejected, "a")).toMatchObject({ reason: "Rejected", outputs: { by: "dana", comment: "wrong day" } });
   await place.runWhen((run) => task(run, "a").phase === "Waiting", "second");

@@ -27,7 +27,7 @@ function act(world: World, run, action): void {
 export function answerApprovals(world: World): void {
   const { server, scheduler, scenario } = world;
   const asking = (run) =>
-    run?.status.tasks?.find((task) => unitsOf(task).some(({ reason }) => reason === "AwaitingApproval"));
+    run?.status.tasks?.find((task) => unitsOf(task).some(({ reason }) => reason === "WaitingForApproval"));
   const noticed = new Set();
   server.listen(RUNS, ({ object: { metadata }, object }) => {
     if (noticed.has(metadata.uid) || !asking(object)) return;

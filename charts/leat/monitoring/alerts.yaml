@@ -32,7 +32,7 @@ groups:
         # Not the waits that a Pipeline asks for. The reason is left out, since a Pod's may alternate.
         expr: |-
           sum by (namespace, pipeline) (
-            leat_waiting_tasks{job="leat", reason!~"NotYet|AwaitingApproval|WaitingForPast|WaitingForPool|TooManyAttempts"}
+            leat_waiting_tasks{job="leat", reason!~"NotYet|WaitingForApproval|WaitingForPast|WaitingForPool|MaxActiveTasksReached"}
           ) > 0
         for: 10m
         labels: {severity: warning}

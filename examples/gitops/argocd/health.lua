@@ -7,7 +7,7 @@ end
 local verdicts = { Ready = "Healthy", Reconciling = "Progressing", Stalled = "Degraded" }
 for _, condition in ipairs(status.conditions or {}) do
   if condition.status == "True" then
-    local verdict = condition.reason == "AwaitingApproval" and "Suspended" or verdicts[condition.type]
+    local verdict = condition.reason == "WaitingForApproval" and "Suspended" or verdicts[condition.type]
     return { status = verdict, message = condition.message }
   end
 end

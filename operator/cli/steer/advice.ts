@@ -4,7 +4,7 @@ import type { Progress, TaskStatus } from "../../../crds/schema/run-status.ts";
 import { type RunView, remedyFor } from "../../console/run-view.ts";
 import { awaitsApproval } from "../../console/targets.ts";
 import { ABANDONED } from "../../local/world.ts";
-import { AWAITING_APPROVAL } from "../../plan/run/tasks/waits.ts";
+import { WAITING_FOR_APPROVAL } from "../../plan/run/tasks/waits.ts";
 import { pendingActions } from "../../plan/runs.ts";
 import { qualityLines, table } from "../terminal/tables.ts";
 import type { Paint } from "../terminal/terminal.ts";
@@ -38,7 +38,7 @@ export function adviceLines(run: PipelineRun, view: RunView, flags: SiteFlags, p
       ...[...message.split("\n"), ...qualityLines(outputs)].map((line) => `  ${line}`),
       ...remedyLines(reason),
     ]);
-  const ownRemedy = failures.length === 0 && view.reason !== AWAITING_APPROVAL ? remedyLines(view.reason) : [];
+  const ownRemedy = failures.length === 0 && view.reason !== WAITING_FOR_APPROVAL ? remedyLines(view.reason) : [];
 
   const logged = failures.find(({ attempts }) => attempts);
   const child = failures.find(({ run }) => run)?.run;

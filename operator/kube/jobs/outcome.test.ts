@@ -29,7 +29,7 @@ test.each([
     {},
     "Failed Error",
   ],
-  ["a result that was cut short is no success", true, { message: good.slice(3) }, {}, "Failed InvalidResult"],
+  ["a result that was cut short is no success", true, { message: good.slice(3) }, {}, "Failed DamagedResult"],
   ["a container that exits with 0 on being deleted is no success", false, {}, deletedAt(9), "Interrupted Lost"],
   [
     "nor is it once the kubelet has overwritten the time of the deletion",

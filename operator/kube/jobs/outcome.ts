@@ -103,7 +103,7 @@ function judge(ended: Ended, said: Result | undefined, log: string): Result {
   if (exitCode !== 0) return failedExit(exitCode, log);
   return {
     outcome: "Failed",
-    reason: "InvalidResult",
+    reason: "DamagedResult",
     message: `the runner's result is missing or cut short; leave the termination log to the runner`,
   };
 }

@@ -24,10 +24,10 @@ import { hasRunEnded } from "./tallies.ts";
 export const ORDINARY_WAITS: readonly unknown[] = [
   undefined,
   "NotYet",
-  "AwaitingApproval",
+  "WaitingForApproval",
   "WaitingForPast",
   "WaitingForPool",
-  "TooManyAttempts",
+  "MaxActiveTasksReached",
 ];
 
 type About = { run?: string; task?: string };
@@ -140,7 +140,7 @@ export class Reporter {
     const isTrouble =
       phase === "Failed" || phase === "Retrying" || (phase === "Waiting" && !ORDINARY_WAITS.includes(reason));
     const fields = { task: name, attempt: task.attempts?.at(-1)?.number, phase, reason };
-    if (reason === "AwaitingApproval") this.#events.record(RUNS, run, "Normal", reason, `${name}: ${message}`);
+    if (reason === "WaitingForApproval") this.#events.record(RUNS, run, "Normal", reason, `${name}: ${message}`);
     if (!isTrouble) return void log.debug(fields, "task changed");
     log.warn(fields, `task in trouble: ${oneLine(task)}`);
     this.#events.record(RUNS, run, "Warning", `Task${phase}`, `${name}: ${reason}: ${message}`);

@@ -14,7 +14,7 @@ import { opened } from "../run/outputs/stored-outputs.ts";
 import type { Pass } from "../run/pass.ts";
 import { endedAs, MARKED } from "../run/tasks/progress.ts";
 import { isPublished } from "../run/tasks/updates.ts";
-import { APPROVED, AWAITING_APPROVAL } from "../run/tasks/waits.ts";
+import { APPROVED, WAITING_FOR_APPROVAL } from "../run/tasks/waits.ts";
 import { pendingActions } from "../runs.ts";
 import type { Clock } from "../time.ts";
 import type { World } from "../world.ts";
@@ -124,7 +124,7 @@ function decide(target: Target, { approve, by = "", comment = "" }: Action, who:
   const { status = {} } = scene.run;
   const chosen = select(target, tasksOf(status));
   const task = tasksOf(status).get(target.task) as TaskStatus;
-  const waits = ({ phase, reason }: Progress): boolean => phase === "Waiting" && reason === AWAITING_APPROVAL;
+  const waits = ({ phase, reason }: Progress): boolean => phase === "Waiting" && reason === WAITING_FOR_APPROVAL;
   const items = task.items?.details?.filter((item) => waits(item) && (chosen === "whole" || chosen.has(item.index)));
   if (items ? items.length === 0 : !waits(task)) throw refusal(`${task.name} is ${task.phase}, and awaits no approval`);
   const [phase, reason] = approve ? (["Succeeded", APPROVED] as const) : (["Failed", "Rejected"] as const);

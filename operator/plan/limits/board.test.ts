@@ -124,7 +124,7 @@ test("limits for a run and for the whole operator say what a task waits for", ()
   const space = new Namespace({ overall: 3 });
   const first = space.pipeline({ maxActiveTasks: 2, tasks: [..."abc"].map((name) => shell(name)) }).latest();
   const second = runOf(space, "other", shell("a"), shell("b"));
-  expect([first.task("c").reason, second.task("b").reason]).toEqual(["TooManyAttempts", "OperatorBusy"]);
+  expect([first.task("c").reason, second.task("b").reason]).toEqual(["MaxActiveTasksReached", "OperatorBusy"]);
   second.succeed("a");
   expect(second.units()).toEqual(["b"]);
 });

@@ -76,6 +76,6 @@ test("a Backfill's status does not grow with its range, nor with what is wrong w
   namespace.apply("Backfill", "dry", { ...year, dryRun: true });
   expect([namespace.status("dry", "Backfill").total, largest() < 10_000]).toEqual([8760, true]);
   namespace.apply("Backfill", "wrong", { ...year, params: { ["x".repeat(200_000)]: 1 } });
-  expect(namespace.status("wrong", "Backfill").reason).toBe("InvalidBackfill");
+  expect(namespace.status("wrong", "Backfill").reason).toBe("InvalidSpec");
   expect(sizeOf(namespace.status("wrong", "Backfill"))).toBeLessThan(20_000);
 });

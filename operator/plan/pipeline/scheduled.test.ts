@@ -166,7 +166,7 @@ describe("a limit on active runs", () => {
     const space = stuck({ overlap: "Skip" });
     const first = space.latest();
     const [second, third] = [1, 2].map(() => space.wait("1s").trigger());
-    expect(second.status).toMatchObject({ phase: "Pending", reason: "TooManyRuns" });
+    expect(second.status).toMatchObject({ phase: "Pending", reason: "MaxActiveRunsReached" });
     first.succeed("a");
     expect([second.status.phase, third.status.phase]).toEqual(["Running", "Pending"]);
   });

@@ -100,7 +100,7 @@ function heldAtStart(
   if (isCancelled || limits.mayStart(limit)) return undefined;
   return {
     phase: "Pending",
-    reason: "TooManyRuns",
+    reason: "MaxActiveRunsReached",
     message: `waiting for an earlier run, as maxActiveRuns is ${limit}`,
   };
 }

@@ -8,7 +8,7 @@ import { hasEnded, stateOf } from "../phases.ts";
 import { MAX_MESSAGE_LENGTH } from "../problem.ts";
 import { type Clock, formatDuration } from "../time.ts";
 import { CANCELLED } from "./attempts/attempt.ts";
-import { AWAITING_APPROVAL } from "./tasks/waits.ts";
+import { WAITING_FOR_APPROVAL } from "./tasks/waits.ts";
 
 export interface Standing {
   phase: RunPhase;
@@ -93,7 +93,7 @@ function underWay({ tasks = [], stopping }: RunStatus): Standing {
   const held = active.filter(({ phase, reason }) => phase !== "Running" || (reason && reason !== "Starting"));
   // A wait for a person comes first, since no other ends only by being noticed.
   const shown =
-    held.find(({ reason }) => reason === AWAITING_APPROVAL) ??
+    held.find(({ reason }) => reason === WAITING_FOR_APPROVAL) ??
     held.find(({ reason }) => reason !== "NotYet") ??
     (held.length === active.length ? held[0] : undefined);
   if (active.length === 0) return { phase: "Running", reason: "Running", message: "between tasks" };

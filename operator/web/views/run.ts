@@ -14,7 +14,7 @@ import { needsPod, type Workflow } from "../../plan/definition/workflow.ts";
 import { listOf } from "../../plan/run/mapping/item-list.ts";
 import { isExpanded, itemsOf } from "../../plan/run/mapping/item-table.ts";
 import { beginPass } from "../../plan/run/plan.ts";
-import { AWAITING_APPROVAL } from "../../plan/run/tasks/waits.ts";
+import { WAITING_FOR_APPROVAL } from "../../plan/run/tasks/waits.ts";
 import { taskOf } from "../../plan/runs.ts";
 import { Clock } from "../../plan/time.ts";
 import { NOWHERE } from "../../plan/world.ts";
@@ -133,7 +133,7 @@ export function runView(query: Query, read: Read): RunPage {
   if (!run) throw missing(RUNS, query);
   const view = viewOf(run);
   const named = view.tasks.find((one) => one.phase === "Failed" && view.message?.startsWith(`task ${one.name} `));
-  const urgent = named ?? view.tasks.find(({ phase, reason }) => phase === "Failed" || reason === AWAITING_APPROVAL);
+  const urgent = named ?? view.tasks.find(({ phase, reason }) => phase === "Failed" || reason === WAITING_FOR_APPROVAL);
   const task = taskOf(run, query.task ?? urgent?.name ?? "");
   const item =
     query.task === undefined ? task?.items?.details?.find(({ phase }) => phase === "Failed")?.index : query.item;

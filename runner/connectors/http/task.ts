@@ -32,7 +32,7 @@ async function bodyOf(response: Response, { label, hide }: Endpoint, field?: str
     const value = fieldAt(whole, field);
     if (value !== undefined) return { body: hideIn(value, hide) };
     const fault = `${label} answered ${response.status} with no ${field} in ${shown(whole, hide)}; mend field`;
-    throw new TaskError("UnexpectedAnswer", fault, { errorClass: "Permanent" });
+    throw new TaskError("UnexpectedResponse", fault, { errorClass: "Permanent" });
   }
   // The request has had its effect, so an answer that nobody may need must not fail the task.
   const text = await response.text().catch((error) => {
@@ -83,7 +83,7 @@ export async function runHttp(spec: HttpTask, task: TaskContext): Promise<Done> 
   if (!(wanted?.includes(status) ?? succeeded(status))) {
     if (!succeeded(status)) throw await refusal(endpoint, response);
     response.discard();
-    throw new TaskError("UnexpectedAnswer", `${answered}, which status does not list`, { errorClass: "Permanent" });
+    throw new TaskError("UnexpectedResponse", `${answered}, which status does not list`, { errorClass: "Permanent" });
   }
   const present = HEADERS.filter((name) => name in response.headers);
   const headers = Object.fromEntries(present.map((name) => [name, endpoint.hide(String(response.headers[name]))]));

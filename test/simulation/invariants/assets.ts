@@ -9,7 +9,9 @@ const broken = (message: string) => new Violation("asset-events", message);
 const add = (counts: Map<string, number>, key: string) => counts.set(key, (counts.get(key) ?? 0) + 1);
 
 const hasUpdated = (task): boolean =>
-  task?.phase === "Succeeded" && task.reason !== "Marked" && (!task.items || task.items.succeeded !== undefined);
+  task?.phase === "Succeeded" &&
+  task.reason !== "MarkedSucceeded" &&
+  (!task.items || task.items.succeeded !== undefined);
 
 export function watchAssets(world: World): () => Iterable<Violation> {
   const { server, scenario } = world;

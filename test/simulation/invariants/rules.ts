@@ -45,7 +45,7 @@ function objectionTo(task, index: number | undefined, spec, run): string | undef
     return isByItem ? { name, ...itemOf(status, index) } : status;
   });
   for (const { name, phase, reason } of upstream.filter(({ name }) => specOf(name).branch)) {
-    const chosen = reason === "Marked" ? [] : specOf(name).branch;
+    const chosen = reason === "MarkedSucceeded" ? [] : specOf(name).branch;
     if (!hasEnded({ phase }) || (ok(phase) && !follows(task.name, chosen)))
       return `the branch ${name} has not chosen it`;
   }

@@ -23,7 +23,7 @@ const LOST: Result = {
 /** Taken at its word, it would be started again without end. */
 const FORGED: Result = {
   outcome: "Failed",
-  reason: "InvalidResult",
+  reason: "DamagedResult",
   message: "its result is that of a sensor; leave the termination log to the runner",
 };
 

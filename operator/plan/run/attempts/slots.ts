@@ -17,7 +17,7 @@ export const freeSlots = ({ name }: Node, pass: Pass): number =>
   limitOf(pass) - pass.liveJobs.size - (pass.refusals.get(name)?.count ?? 0);
 
 export const runIsFull = (pass: Pass): Obstacle => ({
-  reason: "TooManyAttempts",
+  reason: "MaxActiveTasksReached",
   message: `the run has ${limitOf(pass)} under way, which is its maxActiveTasks`,
 });
 

@@ -59,7 +59,7 @@ test.each([
 
 test("a task held back by the limit on attempts starts when a slot frees", () => {
   const driver = new Driver({ tasks: Array.from({ length: 201 }, (_, index) => shell(`t${index}`)) });
-  expect(driver.task("t200")).toMatchObject({ phase: "Waiting", reason: "TooManyAttempts" });
+  expect(driver.task("t200")).toMatchObject({ phase: "Waiting", reason: "MaxActiveTasksReached" });
   expect(driver.succeed("t7").task("t200").phase).toBe("Running");
 });
 

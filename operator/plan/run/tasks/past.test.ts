@@ -47,7 +47,7 @@ test.each([
 ])("a run waiting on an earlier one does not block it behind the active-run limit when that is %s", (_, mend) => {
   const space = inOrder();
   day(space, 26).fail("a");
-  expect(space.wait("1s").trigger().status.reason).toBe("TooManyRuns");
+  expect(space.wait("1s").trigger().status.reason).toBe("MaxActiveRunsReached");
   expect(day(space, 27).status).toMatchObject({ phase: "Running", reason: "WaitingForPast" });
   mend(space.wait("1s"));
   expect(day(space, 27).units()).toEqual(["a"]);

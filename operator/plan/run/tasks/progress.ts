@@ -5,7 +5,7 @@ import { PlanError } from "../../problem.ts";
 import { deadline } from "../../time.ts";
 import type { Pass, Unit } from "../pass.ts";
 
-export const MARKED = "Marked";
+export const MARKED = "MarkedSucceeded";
 
 export function endedAs<T extends Progress>(
   progress: T,

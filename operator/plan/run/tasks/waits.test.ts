@@ -43,7 +43,7 @@ describe("an approval", () => {
         .act({ approve: { task: "sign" } })
         .succeed("a")
         .task("sign").reason,
-    ).toBe("AwaitingApproval");
+    ).toBe("WaitingForApproval");
   });
 
   test("with forEach is decided item by item, or for all that wait", () => {

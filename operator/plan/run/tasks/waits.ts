@@ -15,7 +15,7 @@ import type { Pass, Unit } from "../pass.ts";
 import { renderFields } from "../scope.ts";
 import { endedAs, halted, waitingFor, waitTimeout } from "./progress.ts";
 
-export const AWAITING_APPROVAL = "AwaitingApproval";
+export const WAITING_FOR_APPROVAL = "WaitingForApproval";
 export const APPROVED = "Approved";
 
 function unlessTimedOut(waiting: Progress, unit: Unit, pass: Pass): Progress {
@@ -79,5 +79,5 @@ export function waitForRun(progress: Progress, other: OtherRun, unit: Unit, pass
 export function waitForPerson(progress: Progress, unit: Unit, pass: Pass): Progress {
   const { message = "waiting for approval" } =
     renderFields({ approval: unit.node.task.approval }, unit, pass).approval ?? {};
-  return unlessTimedOut(waitingFor(progress, AWAITING_APPROVAL, message.slice(0, 1500)), unit, pass);
+  return unlessTimedOut(waitingFor(progress, WAITING_FOR_APPROVAL, message.slice(0, 1500)), unit, pass);
 }

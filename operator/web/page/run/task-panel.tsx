@@ -188,7 +188,7 @@ function Overview({ run, detail }: { run: RunPage; detail: Detail }) {
       <Standing detail={detail} />
       {!run.isCancelled && run.startedAt && (
         <div class="bar-of-tools">
-          {reason === "AwaitingApproval" && <Decide run={run} target={target} question={detail.message} />}
+          {reason === "WaitingForApproval" && <Decide run={run} target={target} question={detail.message} />}
           {phase !== "Pending" && <Clear run={run} target={target} />}
           {phase !== "Succeeded" && <Mark run={run} target={target} />}
         </div>
