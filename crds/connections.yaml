@@ -392,7 +392,7 @@ spec:
                 type: string
                 format: date-time
                 description: When the cool-down ends.
-              lastSuccess:
+              lastSuccessAt:
                 type: string
                 format: date-time
                 description: When an attempt that uses it last succeeded.

@@ -156,7 +156,7 @@ export function definitions(): Definition[] {
       description: "The lasting definition of a data pipeline.",
       spec: pipelineSpec(),
       status: convert(PipelineStatus),
-      columns: [...SUMMARY, column("Next", ".status.nextRun"), AGE, MESSAGE],
+      columns: [...SUMMARY, column("Next", ".status.nextRunAt"), AGE, MESSAGE],
     }),
     definition({
       kind: "PipelineRun",
@@ -197,7 +197,7 @@ export function definitions(): Definition[] {
       description: "The numbered updates of a dataset. It is made on first use.",
       spec: convert(AssetSpec),
       status: convert(AssetStatus),
-      columns: [column("Updates", ".status.updates", "integer"), column("Updated", ".status.updatedAt", "date"), AGE],
+      columns: [column("Updates", ".status.lastEvent", "integer"), column("Updated", ".status.updatedAt", "date"), AGE],
     }),
   ];
 }

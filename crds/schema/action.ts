@@ -15,7 +15,10 @@ const Clear = z
     failed: z.literal(true).describe("Every task and item that failed or ran out of time.").optional(),
     items,
     downstream: z.boolean().describe("Also run again what has already run after them. Default: true.").optional(),
-    latest: z.boolean().describe("Go on with the Pipeline's current definition. Default: the run's copy.").optional(),
+    latestDefinition: z
+      .boolean()
+      .describe("Go on with the Pipeline's current definition. Default: the run's copy.")
+      .optional(),
   })
   .refine(({ tasks, failed }) => (tasks === undefined) !== (failed === undefined), "set exactly one of tasks, failed")
   .refine(({ tasks, items }) => !items || tasks, "items needs tasks");

@@ -1,9 +1,11 @@
 import * as z from "zod";
 import { Severity } from "./event.ts";
-import { dnsLabel, duration, value } from "./fields.ts";
+import { dnsLabel, duration, share, value } from "./fields.ts";
 
 const FailureRate = z.strictObject({
-  above: z.number().min(0).lt(1).describe("The share of failed runs beyond which it fires."),
+  above: share
+    .refine((given) => Number.parseFloat(given) !== 100, "must be below 100%, or it never fires")
+    .describe("The share of failed runs beyond which it fires, such as 30%."),
   runs: z.int().min(1).max(1000).describe("How many of the latest runs count. At most historyLimit."),
 });
 

@@ -24,9 +24,9 @@ export const AssetStatus = z
   .strictObject({
     formatVersion,
     observedGeneration: z.int().describe("The generation of the spec that this status describes.").optional(),
-    updates: z.int().describe("The number of the latest event.").optional(),
+    lastEvent: z.int().describe("The number of the latest event.").optional(),
     updatedAt: timestamp.describe("When that was recorded.").optional(),
-    update: z.string().describe("The last value of spec.update that was recorded.").optional(),
+    observedUpdate: z.string().describe("The last value of spec.update that was recorded.").optional(),
     events: z.array(AssetEvent).describe("The latest 100 events.").optional(),
   })
   .describe("Its numbered updates.");

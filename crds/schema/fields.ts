@@ -83,6 +83,9 @@ export const connectionName = marked(objectName.max(63), { connection: true });
 
 export const duration = z.string().max(32).regex(DURATION, "must be a duration such as 30s, 10m, 1h30m or 2d");
 
+const PERCENTAGE = "must be a percentage such as 5% or 0.1%";
+export const percentage = z.string(PERCENTAGE).regex(/^\d{1,4}(\.\d{1,4})?%$/, PERCENTAGE);
+export const share = percentage.refine((given) => !(Number.parseFloat(given) > 100), "must be at most 100%");
 export const timestamp = z.iso.datetime({ offset: true });
 
 interface Rule<T> {

@@ -1,13 +1,13 @@
 // What tasks and groups of tasks have in common, and the groups themselves.
 import * as z from "zod";
-import { dnsLabel, value } from "./fields.ts";
+import { dnsLabel, share, value } from "./fields.ts";
 
 export const MAX_TASKS = 2000;
 
 const Mapping = z.strictObject({
   maxActive: z.int().min(1).describe("How many items may be under way at once.").optional(),
   perPod: z.int().min(1).max(100).describe("How many items one Pod runs, one after another. Default: 1.").optional(),
-  toleratedFailures: z.number().min(0).max(1).describe("The share of items that may fail. Default: 0.").optional(),
+  tolerance: share.describe("The share of items that may fail, such as 1%. Default: 0%.").optional(),
 });
 export type Mapping = z.infer<typeof Mapping>;
 

@@ -78,7 +78,7 @@ export const PipelineStatus = z
       })
       .describe("The last run that succeeded.")
       .optional(),
-    nextRun: timestamp.describe("When the next interval ends, and its run is due.").optional(),
+    nextRunAt: timestamp.describe("When the next interval ends, and its run is due.").optional(),
     schedule: ScheduleState.describe("How far the schedule has come.").optional(),
     assets: z.array(Cursor).describe("How far each Asset's events have been consumed.").optional(),
     history: z.array(Span).describe("The spans that pruned runs covered, up to 500.").optional(),

@@ -16,7 +16,7 @@ const Workspace = withRule(
       .optional(),
     size: quantity.describe("The size of the claim that Leat makes, read when it is made. Default: 10Gi.").optional(),
     storageClassName: objectName.describe("The class of the claim that Leat makes. Default: the cluster's.").optional(),
-    bucket: connectionName
+    connection: connectionName
       .describe(
         "A Connection to a bucket, for rows between tasks, state and logs. Only relative paths then need a claim.",
       )

@@ -79,11 +79,11 @@ export type Item = z.infer<typeof Item>;
 
 const Items = z.strictObject({
   total: z.int().describe("The length of the list."),
-  succeeded: positions("succeeded"),
-  skipped: positions("were skipped"),
-  failed: positions("failed"),
-  cancelled: positions("were cancelled"),
-  upstreamFailed: positions("failed earlier in the mapped group"),
+  succeededIndexes: positions("succeeded"),
+  skippedIndexes: positions("were skipped"),
+  failedIndexes: positions("failed"),
+  cancelledIndexes: positions("were cancelled"),
+  upstreamFailedIndexes: positions("failed earlier in the mapped group"),
   details: z
     .array(Item)
     .describe("Every item under way, and up to 50 ended ones, those with trouble first.")

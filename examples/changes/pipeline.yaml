@@ -12,7 +12,7 @@ spec:
         from: {path: "{{ params.events }}"}
         steps:
           - flatten: {column: row, prefix: ""}
-          - dedupe: {by: [id], latest: changed_at}
+          - dedupe: {by: [id], latestBy: changed_at}
           # A deleted row stays as a marker, so that an older event that comes late cannot bring it back.
           - select: [id, name, city, "op = 'delete' AS deleted", changed_at]
         to:

@@ -8,7 +8,7 @@ spec:
   groups:
     - name: per-shop
       forEach: "{{ params.shops }}"
-      mapping: {maxActive: 2, toleratedFailures: 0.4}
+      mapping: {maxActive: 2, tolerance: 40%}
   tasks:
     - name: fetch
       group: per-shop

@@ -67,7 +67,7 @@ async function namesOf(what: string, flags: SiteFlags, operands: string[]): Prom
 /** Each as a word, with what it means after a tab. Nothing, if the word is a file's name. */
 async function candidates(program: Command, before: string[], word: string): Promise<string[] | undefined> {
   const [name, ...rest] = flagsAfterCommand(before);
-  const command = program.commands.find((one) => [one.name(), ...one.aliases()].includes(name ?? ""));
+  const command = program.commands.find((one) => one.name() === name);
   if (!command) return program.commands.map((one) => `${one.name()}\t${one.summary()}`);
   const valued = command.options.find(
     ({ required, long, short }) => required && [long, short].includes(rest.at(-1) ?? ""),

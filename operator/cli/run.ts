@@ -19,7 +19,7 @@ import { countOf, EXIT } from "./usage.ts";
 function differencesOf({ nodes, spec }: Workflow, { pools }: Given): string[] {
   const tasks = [...nodes.values()].map(({ task }) => task);
   const unused = PodSettings.keyof().options.filter((field) => tasks.some((task) => task[field] !== undefined));
-  const ignored = [...unused, ...(spec.workspace?.bucket ? ["workspace.bucket"] : [])];
+  const ignored = [...unused, ...(spec.workspace?.connection ? ["workspace.connection"] : [])];
   return [
     ...(ignored.length > 0 ? [`these settings apply only on a cluster: ${ignored.join(", ")}`] : []),
     ...tasks.flatMap(({ pool }) =>

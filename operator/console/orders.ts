@@ -79,7 +79,7 @@ export async function trigger(site: Site, pipeline: Pipeline, order: RunOrder): 
 /** So that a slip of the finger does not go on the run's record. */
 function checkTargets(run: PipelineRun, { clear, markSucceeded, approve, reject }: Action): void {
   const groups = workflowOfRun(run)?.groups;
-  const cleared = clear?.latest ? [] : (clear?.tasks ?? []).map((task) => ({ task, items: clear?.items }));
+  const cleared = clear?.latestDefinition ? [] : (clear?.tasks ?? []).map((task) => ({ task, items: clear?.items }));
   for (const target of [...cleared, markSucceeded ?? approve ?? reject ?? []].flat())
     if (groups && !groups.has(target.task)) checkTarget(run, target);
 }

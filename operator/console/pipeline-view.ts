@@ -5,7 +5,8 @@ import { ABANDONED } from "../local/world.ts";
 import { WAITING_FOR_APPROVAL } from "../plan/run/tasks/waits.ts";
 import { messageOf } from "./run-view.ts";
 
-export interface PipelineRow extends Pick<PipelineStatus, "phase" | "message" | "progress" | "nextRun" | "recentRuns"> {
+export interface PipelineRow
+  extends Pick<PipelineStatus, "phase" | "message" | "progress" | "nextRunAt" | "recentRuns"> {
   namespace: string;
   name: string;
   description?: string;
@@ -30,7 +31,7 @@ const isBroken = ({ phase }: Pick<PipelineStatus, "phase">): boolean => phase ==
 
 export function rowOf(pipeline: Pipeline): PipelineRow {
   const { metadata, spec, status = {} } = pipeline;
-  const { phase, reason, progress, nextRun, recentRuns, alerts = [] } = status;
+  const { phase, reason, progress, nextRunAt, recentRuns, alerts = [] } = status;
   return {
     namespace: metadata.namespace,
     name: metadata.name,
@@ -40,7 +41,7 @@ export function rowOf(pipeline: Pipeline): PipelineRow {
     phase,
     message: messageOf(pipeline),
     progress,
-    nextRun,
+    nextRunAt,
     recentRuns,
     lastSuccess: status.lastSuccess?.finishedAt,
     alerts: alerts.map(({ name, message }) => `${name}: ${message}`),

@@ -242,7 +242,7 @@ export class Session {
 
   #saveAsset(asset: Asset, status: AssetStatus): void {
     this.#world.saveStatus(asset, status);
-    if (status.updates !== asset.status?.updates) this.#updatedAssets.add(asset.metadata.name);
+    if (status.lastEvent !== asset.status?.lastEvent) this.#updatedAssets.add(asset.metadata.name);
   }
 
   #drive(driven: Startable): void {

@@ -10,7 +10,8 @@ const consumer = (assets, more, options) =>
   new Namespace(options).pipeline({ schedule: { assets }, tasks: [shell("a")], ...more });
 const consumed = (space) =>
   space.started().map(({ spec }) => spec.trigger.assets?.map(({ name, first, last }) => `${name} ${first}-${last}`));
-const updatesOf = (space) => Object.fromEntries(space.all("Asset").map((it) => [it.metadata.name, it.status.updates]));
+const updatesOf = (space) =>
+  Object.fromEntries(space.all("Asset").map((it) => [it.metadata.name, it.status.lastEvent]));
 
 function touch(space, ...names) {
   for (const name of names) space.wait("1s").apply("Asset", name, { update: `${space.now}` });
@@ -49,7 +50,7 @@ test("an Asset that is deleted and made anew counts from 1", () => {
 });
 
 test("assets start runs beside a cron, and a run can tell what started it", () => {
-  const tasks = [shell("a", { env: [{ name: "WHY", value: "{{ run.trigger }} {{ run.assets }}" }] })];
+  const tasks = [shell("a", { env: [{ name: "WHY", value: "{{ run.trigger.type }} {{ run.assets }}" }] })];
   const space = consumer({}, { schedule: { cron: "@hourly", assets: { any: ["x"] } }, tasks }, { does: succeeds });
   expect(
     touch(space, "x")

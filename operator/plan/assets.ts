@@ -1,5 +1,4 @@
 // An Asset's numbered events: adding one, and which of them start a consumer.
-
 import type { Asset, AssetEvent, AssetStatus } from "../../crds/schema/asset.ts";
 import type { Cursor } from "../../crds/schema/pipeline-status.ts";
 import type { Trigger } from "../../crds/schema/run.ts";
@@ -15,19 +14,19 @@ export function withEvent(
   event: Omit<AssetEvent, "number" | "at">,
   now: number,
 ): AssetStatus {
-  const { events = [], updates = 0 } = status;
+  const { events = [], lastEvent = 0 } = status;
   if (events.some(({ id }) => id === event.id)) return status;
-  const added = { ...event, number: updates + 1, at: stamp(now) };
-  return { ...status, updates: added.number, updatedAt: added.at, events: [...events, added].slice(-KEPT_EVENTS) };
+  const added = { ...event, number: lastEvent + 1, at: stamp(now) };
+  return { ...status, lastEvent: added.number, updatedAt: added.at, events: [...events, added].slice(-KEPT_EVENTS) };
 }
 
 export function planAsset({ metadata, spec: { update }, status = {} }: Asset, now: number): AssetStatus {
-  const isNew = update !== undefined && update !== status.update;
+  const isNew = update !== undefined && update !== status.observedUpdate;
   // A restored Asset counts its generations from 1 again.
   const recorded = isNew
     ? withEvent(status, { id: `update-${metadata.generation}-${digest(metadata.uid, 5)}` }, now)
     : status;
-  return { ...recorded, update, observedGeneration: metadata.generation ?? 1 };
+  return { ...recorded, observedUpdate: update, observedGeneration: metadata.generation ?? 1 };
 }
 
 /** Once such events were no longer kept, they would pass for news. */
@@ -49,10 +48,10 @@ export function cursorsOf(
     const asset = world.asset(name);
     const uid = asset?.metadata.uid;
     const known = before.find((cursor) => cursor.name === name);
-    const { updates = 0, events = [] } = asset?.status ?? {};
+    const { lastEvent = 0, events = [] } = asset?.status ?? {};
     // An Asset that seems absent may only not have been seen yet.
     if (known) return pastOwnEvents(pipeline, !asset || known.uid === uid ? known : { name, uid, consumed: 0 }, events);
-    return { name, uid, consumed: updates - events.filter(({ at }) => Date.parse(at) >= since).length };
+    return { name, uid, consumed: lastEvent - events.filter(({ at }) => Date.parse(at) >= since).length };
   });
 }
 
@@ -71,13 +70,13 @@ export function consume(
   world: World,
 ): Consumption {
   const news = cursors.flatMap(({ name, consumed }) => {
-    const { updates = 0, events = [] } = world.asset(name)?.status ?? {};
+    const { lastEvent = 0, events = [] } = world.asset(name)?.status ?? {};
     const fresh = events.filter(({ number }) => number > consumed);
     // An event that this Pipeline itself led to would start it for ever.
     const foreign = fresh.filter(({ through }) => !through?.includes(pipeline));
-    const count = updates - consumed - (fresh.length - foreign.length);
+    const count = lastEvent - consumed - (fresh.length - foreign.length);
     return count > 0
-      ? { name, first: consumed + 1, last: updates, through: foreign.flatMap(({ through }) => through ?? []) }
+      ? { name, first: consumed + 1, last: lastEvent, through: foreign.flatMap(({ through }) => through ?? []) }
       : [];
   });
   const isUpdated = (name: string): boolean => news.some((asset) => asset.name === name);

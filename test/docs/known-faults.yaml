@@ -208,7 +208,7 @@
     - file: operator/plan/actions/act.test.ts
       title: "keeps the history, gives the retries back, and happens once"
     - file: operator/plan/actions/act.test.ts
-      title: "with latest: %s it says which version of the spec it uses"
+      title: "with latestDefinition: %s it says which version of the spec it uses"
     - file: operator/plan/run/tasks/past.test.ts
       title: "a run waiting on an earlier one does not block it behind the active-run limit when that is %s"
 

@@ -130,10 +130,6 @@ test("kubeconfigs are merged as by kubectl, and each way of having no cluster is
   expect((await tried(both, "__complete", "status", "--context", "")).stdout).toBe("prod\nstage\n:4\n");
 });
 
-test("a command's other name completes like its own", async () => {
-  expect((await newLaptop().leat(["__complete", "rerun", "--lat"])).stdout).toMatch(/^--latest\t/);
-});
-
 test("bash, zsh and fish complete commands, flags, values and names", async () => {
   await installPackages({ zsh: "zsh", fish: "fish" });
   const laptop = newLaptop();

@@ -40,7 +40,7 @@ test("a restore into an empty namespace reruns nothing, and goes on with what wa
   await old.submit(...DOCUMENTS);
   const consumed = (runs) => runs.some(({ spec }) => spec.trigger.assets?.some(({ name }) => name === "orders"));
   await old.pipelineWhen(
-    ({ status }) => status.schedule && !status.nextRun && !status.schedule.queued && !status.starting,
+    ({ status }) => status.schedule && !status.nextRunAt && !status.schedule.queued && !status.starting,
     "daily",
   );
   const before = await old.runsWhen(

@@ -26,7 +26,7 @@ test("Pods split a glob in S3, pass rows through the bucket and save their logs,
     secret("lake", secrets),
     resource("Connection", "lake", { ...lake, secrets: references }),
     pipeline({
-      workspace: { bucket: "lake" },
+      workspace: { connection: "lake" },
       tasks: [
         { name: "wait", sensor: { connection: "lake", path: "in/*.csv" } },
         { name: "careless", shell: 'echo "key: $LEAT_CONNECTION_LAKE_SECRET_ACCESS_KEY"' },

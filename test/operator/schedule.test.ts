@@ -24,7 +24,7 @@ test("a schedule gives each interval one run, and none while it is paused", asyn
   const before = await place.list(RUNS);
   const starts = startsOf(before).map(Date.parse);
   expect(starts).toEqual(starts.map((_, at) => starts[0] + at * 2000));
-  expect(paused.status.nextRun).toBeUndefined();
+  expect(paused.status.nextRunAt).toBeUndefined();
 
   await until(Date.now, (now) => now > starts.at(-1) + 9000);
   await patch(place, "lp/demo", { paused: false });
@@ -105,7 +105,7 @@ test("updates that come while a consumer is busy all go to its next run", async 
   await place.submit(...["x", "y", "z"].map((name) => pipelineRun(name, { pipeline: "producer" })));
   await until(
     () => place.list(ASSETS),
-    ([{ status }]) => status.updates === 4,
+    ([{ status }]) => status.lastEvent === 4,
   );
   await patch(place, `lpr/${first.metadata.name}`, { actions: { ok: { approve: { task: "hold" } } } });
   const runs = await runsWhen(place, (all) => all.length === 2, "leat.dev/trigger=Assets");

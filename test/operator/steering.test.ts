@@ -49,7 +49,9 @@ test("a clear can take the mended definition", async ({ place, expect }) => {
   await place.submit(waiting("{{ interval.end }}"));
   await place.pipelineWhen(({ status }) => status.observedGeneration === 2);
   expect((await act(place, "same", { clear: { failed: true } })).status.phase).toBe("Failed");
-  expect((await act(place, "mended", { clear: { failed: true, latest: true } })).status.phase).toBe("Succeeded");
+  expect((await act(place, "mended", { clear: { failed: true, latestDefinition: true } })).status.phase).toBe(
+    "Succeeded",
+  );
 });
 
 test("a Pool holds tasks of several Pipelines back, says so, and lets them through by priority", async ({

@@ -6,7 +6,7 @@ const handing = (value) => `echo "{\\"n\\": ${value}}" > "$LEAT_OUTPUT"`;
 test("each item flows through a mapped group by itself, and a share of them may fail", async ({ place, expect }) => {
   await place.submit(
     pipeline({
-      groups: [{ name: "each", forEach: [1, 2, 3], mapping: { toleratedFailures: 0.4 } }],
+      groups: [{ name: "each", forEach: [1, 2, 3], mapping: { tolerance: "40%" } }],
       tasks: [
         { name: "fetch", group: "each", shell: `[ "$LEAT_ITEM" != 2 ]; ${handing("$((LEAT_ITEM * 10))")}` },
         {
@@ -24,7 +24,7 @@ test("each item flows through a mapped group by itself, and a share of them may 
   expect(task(run, "load")).toMatchObject({
     phase: "Succeeded",
     reason: "FailuresTolerated",
-    items: { succeeded: "0,2", upstreamFailed: "1" },
+    items: { succeededIndexes: "0,2", upstreamFailedIndexes: "1" },
     outputs: [{ n: 11 }, null, { n: 33 }],
   });
   expect([run.status.phase, task(run, "after").phase]).toEqual(["Succeeded", "Succeeded"]);

@@ -107,7 +107,7 @@ export function randomGraph(random: Random, size: number, around: Neighbours) {
     };
     if (group || !random.chance(0.25)) return task;
     const perPod = task.shell && !task.timeout ? random.maybe(0.4, 2) : undefined;
-    const mapping = { perPod, maxActive: random.maybe(0.3, 2), toleratedFailures: random.maybe(0.2, 0.5) };
+    const mapping = { perPod, maxActive: random.maybe(0.3, 2), tolerance: random.maybe(0.2, "50%") };
     return { ...task, forEach: itemsFrom(random, upstream), mapping };
   }
 

@@ -20,7 +20,7 @@ spec:
       status: {}
     additionalPrinterColumns:
     - name: Updates
-      jsonPath: .status.updates
+      jsonPath: .status.lastEvent
       type: integer
     - name: Updated
       jsonPath: .status.updatedAt
@@ -67,14 +67,14 @@ spec:
               observedGeneration:
                 type: integer
                 description: The generation of the spec that this status describes.
-              updates:
+              lastEvent:
                 type: integer
                 description: The number of the latest event.
               updatedAt:
                 type: string
                 format: date-time
                 description: When that was recorded.
-              update:
+              observedUpdate:
                 type: string
                 description: The last value of spec.update that was recorded.
               events:

@@ -283,7 +283,7 @@ spec:
                         downstream:
                           type: boolean
                           description: "Also run again what has already run after them. Default: true."
-                        latest:
+                        latestDefinition:
                           type: boolean
                           description: "Go on with the Pipeline's current definition. Default: the run's copy."
                     markSucceeded:
@@ -660,19 +660,19 @@ spec:
                         total:
                           type: integer
                           description: The length of the list.
-                        succeeded:
+                        succeededIndexes:
                           type: string
                           description: Positions of the items that succeeded, such as 0-4,7.
-                        skipped:
+                        skippedIndexes:
                           type: string
                           description: Positions of the items that were skipped, such as 0-4,7.
-                        failed:
+                        failedIndexes:
                           type: string
                           description: Positions of the items that failed, such as 0-4,7.
-                        cancelled:
+                        cancelledIndexes:
                           type: string
                           description: Positions of the items that were cancelled, such as 0-4,7.
-                        upstreamFailed:
+                        upstreamFailedIndexes:
                           type: string
                           description: Positions of the items that failed earlier in the mapped group, such as 0-4,7.
                         details:

@@ -31,7 +31,7 @@ spec:
       jsonPath: .status.duration
       type: string
     - name: Next
-      jsonPath: .status.nextRun
+      jsonPath: .status.nextRunAt
       type: string
     - name: Age
       jsonPath: .metadata.creationTimestamp
@@ -658,11 +658,10 @@ spec:
                           minimum: 1
                           maximum: 100
                           description: "How many items one Pod runs, one after another. Default: 1."
-                        toleratedFailures:
-                          type: number
-                          minimum: 0
-                          maximum: 1
-                          description: "The share of items that may fail. Default: 0."
+                        tolerance:
+                          type: string
+                          pattern: ^\d{1,4}(\.\d{1,4})?%$
+                          description: "The share of items that may fail, such as 1%. Default: 0%."
               tasks:
                 minItems: 1
                 maxItems: 2000
@@ -778,11 +777,10 @@ spec:
                           minimum: 1
                           maximum: 100
                           description: "How many items one Pod runs, one after another. Default: 1."
-                        toleratedFailures:
-                          type: number
-                          minimum: 0
-                          maximum: 1
-                          description: "The share of items that may fail. Default: 0."
+                        tolerance:
+                          type: string
+                          pattern: ^\d{1,4}(\.\d{1,4})?%$
+                          description: "The share of items that may fail, such as 1%. Default: 0%."
                     triggerRule:
                       type: string
                       enum:
@@ -1049,7 +1047,7 @@ spec:
                             header:
                               type: boolean
                               description: "Whether the first row names the columns. Default: true."
-                            skip:
+                            skipLines:
                               type: integer
                               minimum: 0
                               maximum: 10000
@@ -1274,7 +1272,7 @@ spec:
                               header:
                                 type: boolean
                                 description: "Whether the first row names the columns. Default: true."
-                              skip:
+                              skipLines:
                                 type: integer
                                 minimum: 0
                                 maximum: 10000
@@ -1639,7 +1637,7 @@ spec:
                                     items:
                                       type: string
                                       minLength: 1
-                                  latest:
+                                  latestBy:
                                     type: string
                                     minLength: 1
                                     description: "Keeps the row with this column's highest value. Default: the first row."
@@ -2982,10 +2980,9 @@ spec:
                           type: integer
                           minimum: 1
                           maximum: 100
-                        toleratedFailures:
-                          type: number
-                          minimum: 0
-                          maximum: 1
+                        tolerance:
+                          type: string
+                          pattern: ^\d{1,4}(\.\d{1,4})?%$
                     triggerRule:
                       type: string
                       enum:
@@ -4231,11 +4228,9 @@ spec:
                       description: Fires while too many of the latest runs failed.
                       properties:
                         above:
-                          type: number
-                          minimum: 0
-                          maximum: 1
-                          exclusiveMaximum: true
-                          description: The share of failed runs beyond which it fires.
+                          type: string
+                          pattern: ^\d{1,4}(\.\d{1,4})?%$
+                          description: The share of failed runs beyond which it fires, such as 30%.
                         runs:
                           type: integer
                           minimum: 1
@@ -4280,7 +4275,7 @@ spec:
                     maxLength: 253
                     pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                     description: "The class of the claim that Leat makes. Default: the cluster's."
-                  bucket:
+                  connection:
                     type: string
                     maxLength: 63
                     pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
@@ -4410,7 +4405,7 @@ spec:
                     type: string
                     format: date-time
                     description: When it ended.
-              nextRun:
+              nextRunAt:
                 type: string
                 format: date-time
                 description: When the next interval ends, and its run is due.

@@ -71,7 +71,7 @@ export const ConnectionStatus = z
       .optional(),
     message: z.string().describe("Why, for a person.").optional(),
     openUntil: timestamp.describe("When the cool-down ends.").optional(),
-    lastSuccess: timestamp.describe("When an attempt that uses it last succeeded.").optional(),
+    lastSuccessAt: timestamp.describe("When an attempt that uses it last succeeded.").optional(),
     failures: z.array(Failure).describe("The latest failures since then.").optional(),
     conditions: summaryFields.conditions,
   })

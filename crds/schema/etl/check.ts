@@ -1,11 +1,7 @@
 import * as z from "zod";
-import { duration, integer, sql, text, value } from "../fields.ts";
+import { duration, integer, percentage, share, sql, text, value } from "../fields.ts";
 import { columnType } from "./column-steps.ts";
 import { columnName, identifier } from "./names.ts";
-
-const PERCENTAGE = "must be a percentage such as 5% or 0.1%";
-const percentage = z.string(PERCENTAGE).regex(/^\d{1,4}(\.\d{1,4})?%$/, PERCENTAGE);
-const share = percentage.refine((given) => !(Number.parseFloat(given) > 100), "must be at most 100%");
 
 const bound = value.refine((given) => ["number", "string"].includes(typeof given), "must be a number, a date or text");
 

@@ -36,7 +36,7 @@ export const csvOptions = z.strictObject({
 /** What other formats may have too. */
 export const tableOptions = z.strictObject({
   header: z.boolean().describe("Whether the first row names the columns. Default: true.").optional(),
-  skip: z.int().min(0).max(10_000).describe("Lines above the table. Default: detected.").optional(),
+  skipLines: z.int().min(0).max(10_000).describe("Lines above the table. Default: detected.").optional(),
   nulls: z.array(text).max(32).describe("Unquoted values that mean null, besides the empty one.").optional(),
   encoding: z.string().min(1).describe("Such as windows-1252. Default: detected.").optional(),
   columns: z

@@ -14,7 +14,7 @@ test.each<[unknown, string]>([
   [{ bin: { column } }, "exactly one of width, edges"],
   [{ bin: { column, edges: [2, 2] } }, "rising order"],
   [{ bin: { column, edges: [1, 2], labels: ["x", "y"] } }, "one label more"],
-  [{ dedupe: { latest: column } }, "latest needs by"],
+  [{ dedupe: { latestBy: column } }, "latestBy needs by"],
   [{ join: { with: "b" } }, "set using or condition"],
   [{ join: { with: "b", type: "Cross", using: [column] } }, "takes neither"],
   [{ join: { with: "b", type: "AsOf", using: [column] } }, "AsOf needs a condition"],

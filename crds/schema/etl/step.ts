@@ -28,11 +28,11 @@ const Aggregate = z.strictObject({
 const Dedupe = z
   .strictObject({
     by: keys.describe("The columns that make rows the same. Default: all.").optional(),
-    latest: columnName.describe("Keeps the row with this column's highest value. Default: the first row.").optional(),
+    latestBy: columnName.describe("Keeps the row with this column's highest value. Default: the first row.").optional(),
   })
-  .refine(({ by, latest }) => latest === undefined || by !== undefined, {
-    error: "latest needs by, the columns that identify a row",
-    path: ["latest"],
+  .refine(({ by, latestBy }) => latestBy === undefined || by !== undefined, {
+    error: "latestBy needs by, the columns that identify a row",
+    path: ["latestBy"],
   });
 
 const JoinType = z.enum(["Inner", "Left", "Right", "Full", "Semi", "Anti", "Cross", "AsOf"]);

@@ -102,19 +102,18 @@ function defineStarting(program: Command): void {
 function defineActions(program: Command): void {
   const clear = withExamples(program.command("clear"), {
     "Run what failed in the latest run again": "clear orders --wait",
-    "Run a task again under the Pipeline as it is now": "clear orders load --latest",
+    "Run a task again under the Pipeline as it is now": "clear orders load --latest-definition",
     "Go on as if a task had succeeded": `clear orders count --mark-succeeded --outputs '{"rows": 7}'`,
   })
-    .alias("rerun")
     .summary("run failed or chosen tasks again")
     .description("Run tasks of a run again, and what follows them. Their earlier attempts stay on record.")
     .argument("<name>", `${RUN}, or a Backfill for its failed intervals`)
     .argument("[task...]", "tasks or groups, or TASK:0,2-4 for some items (default: all that failed)")
     .option("--no-downstream", "leave alone the later tasks that have run")
-    .option("--latest", "go on with the Pipeline's current definition, not the run's copy")
+    .option("--latest-definition", "go on with the Pipeline's current definition, not the run's copy")
     .addOption(
       new Option("--mark-succeeded", "end the tasks as succeeded rather than run them").conflicts([
-        "latest",
+        "latestDefinition",
         "downstream",
       ]),
     )
@@ -139,7 +138,7 @@ function defineActions(program: Command): void {
     .summary("stop a run or a Backfill")
     .description("Stop a run or a Backfill. Tasks under finally still run.")
     .argument("<name>", "a run, a Backfill, or a Pipeline that has one active run")
-    .option("--finally", "stop the tasks under finally too")
+    .option("--cancel-finally", "stop the tasks under finally too")
     .action(exiting(async (name, flags) => (await orders()).cancel(name, flags)));
   onCluster(waitable(cancel, "run or Backfill"), { orLocal: true });
 

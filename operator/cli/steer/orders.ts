@@ -55,7 +55,7 @@ async function act(site: Site, run: PipelineRun, actions: Action[], flags: Flags
 
 interface ClearFlags extends Flags {
   downstream: boolean;
-  latest?: boolean;
+  latestDefinition?: boolean;
   markSucceeded?: boolean;
   outputs?: string;
 }
@@ -68,9 +68,9 @@ function markings(targets: Target[], flags: ClearFlags): Action[] {
   return targets.map((target) => ({ markSucceeded: { ...target, outputs: outputs as JsonObject | undefined } }));
 }
 
-function clearings(targets: Target[], { downstream, latest, outputs }: ClearFlags): Action[] {
+function clearings(targets: Target[], { downstream, latestDefinition, outputs }: ClearFlags): Action[] {
   if (outputs !== undefined) throw new UsageError("--outputs needs --mark-succeeded");
-  const how = { downstream: downstream && undefined, latest };
+  const how = { downstream: downstream && undefined, latestDefinition };
   if (targets.length === 0) return [{ clear: { failed: true, ...how } }];
   const whole = targets.flatMap(({ task, items }) => (items ? [] : task));
   return [
@@ -85,7 +85,7 @@ export async function clear(name: string, tasks: string[], flags: ClearFlags): P
   const site = await openSite(flags);
   const subject = await find<Subject>(site, name, [PIPELINES, RUNS, BACKFILLS]);
   if (subject.kind !== "Backfill") return act(site, await runOf(site, subject), actions, flags);
-  if (tasks.length > 0 || flags.latest || flags.comment || !flags.downstream)
+  if (tasks.length > 0 || flags.latestDefinition || flags.comment || !flags.downstream)
     throw new UsageError("a Backfill's failed intervals run again whole; to choose tasks, name one of its runs");
   if (!hasEnded(subject.status?.phase))
     throw new UsageError(`${name} is still under way; wait for it, or clear one of its runs`);
@@ -106,12 +106,13 @@ export async function approve(name: string, task: string | undefined, flags: Fla
   return act(site, run, [flags.reject ? { reject: target } : { approve: target }], flags);
 }
 
-export async function cancel(name: string, flags: Flags & { finally?: boolean }): Promise<number> {
+export async function cancel(name: string, flags: Flags & { cancelFinally?: boolean }): Promise<number> {
   const site = await openSite(flags);
   const found = await find<Subject>(site, name, [PIPELINES, RUNS, BACKFILLS]);
   const work = found.kind === "Pipeline" ? await onlyActiveRun(site, found) : found;
-  if (work.kind === "PipelineRun") await orders.cancelRun(site, work, flags.finally);
-  else if (flags.finally) throw new UsageError("--finally applies to a run; cancel the Backfill without it");
+  if (work.kind === "PipelineRun") await orders.cancelRun(site, work, flags.cancelFinally);
+  else if (flags.cancelFinally)
+    throw new UsageError("--cancel-finally applies to a run; cancel the Backfill without it");
   else await orders.cancelBackfill(site, work);
   const code = await report(site, work, "cancelled", flags);
   // To have ended as cancelled is what was asked for.

@@ -32,7 +32,7 @@ function listLines(pipelines: readonly Pipeline[], { allNamespaces }: Flags): st
     row.phase ? paint(LOOKS[row.phase][1], row.phase) : "",
     marksOf(row),
     row.lastSuccess ? `${ago(row.lastSuccess)} ago` : "",
-    row.isPaused ? "paused" : row.nextRun ? `in ${until(row.nextRun)}` : "",
+    row.isPaused ? "paused" : row.nextRunAt ? `in ${until(row.nextRunAt)}` : "",
     [...row.alerts, row.message].join("; "),
   ]);
   const heading = ["NAMESPACE", "NAME", "PHASE", "RECENT", "SUCCEEDED", "NEXT", "MESSAGE"];
@@ -69,10 +69,10 @@ async function list(site: Site, flags: Flags): Promise<void> {
 /** What the latest run would not tell. */
 function pipelineLines(pipeline: Pipeline, flags: Flags): string[] {
   const row = rowOf(pipeline);
-  const { name, schedule, isPaused, nextRun, phase, message, alerts } = row;
+  const { name, schedule, isPaused, nextRunAt, phase, message, alerts } = row;
   const next = isPaused
     ? `paused; to go on: ${commandLine(flags, "resume", name)}`
-    : nextRun && `next in ${until(nextRun)}`;
+    : nextRunAt && `next in ${until(nextRunAt)}`;
   return [
     [`Pipeline ${name}`, marksOf(row), paint("dim", schedule), next].filter(Boolean).join("  "),
     ...(phase === "Invalid" ? [paint("red", `invalid: ${message}`), `  → ${remedyFor("InvalidSpec")}`] : []),

@@ -23,7 +23,7 @@ function readerPod(run: PipelineRun, address: LogAddress, bucket: Connection | u
   const node = workflowOfRun(run)?.nodes.get(address.task);
   if (node?.task.container) throw new SiteError("the log of a container task is not saved");
   if (!node || !runner || !(workspace || bucket))
-    throw new SiteError("no log is saved without a workspace; give the Pipeline one, or a workspace.bucket");
+    throw new SiteError("no log is saved without a workspace; give the Pipeline one, or a workspace.connection");
   const launch = logReading(run, node, address, { ...NOWHERE, connection: () => bucket });
   const { metadata, spec } = jobManifest(run, launch, runner, []);
   const { template } = spec as { template: { metadata: Pod["metadata"]; spec: object } };

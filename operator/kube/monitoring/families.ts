@@ -111,7 +111,7 @@ const STATES: Family<Subject>[] = [
     [secondsAt(pipeline.status?.lastSuccess?.finishedAt)],
   ]),
   gauge("next_run_timestamp_seconds", "When the next scheduled run is due.", ({ pipeline }) => [
-    [secondsAt(pipeline.status?.nextRun)],
+    [secondsAt(pipeline.status?.nextRunAt)],
   ]),
   gauge("active_runs", "Runs that have not ended.", ({ active }) => {
     const phases = active.map(({ status }) => status?.phase ?? "Pending");

@@ -98,7 +98,7 @@ export async function startRun(
   const configMaps = await readConfigMaps(api, run, compiled.workflow?.spec.params);
   const admitted = admit(run, { pipeline: compiled, configMaps }, context.now());
   if (admitted.kind === "hold") return { run, admission: admitted };
-  const bucket = admitted.workflow.spec.workspace?.bucket;
+  const bucket = admitted.workflow.spec.workspace?.connection;
   const admission = { ...admitted, status: { ...admitted.status, bucket, runner: context.runner } };
   if (!needsClaim(admission.workflow, world)) return { run, admission };
   try {

@@ -89,14 +89,14 @@ describe("clear", () => {
   test.each([
     [false, "true", "b c"],
     [true, "mended", "b new c"],
-  ])("with latest: %s it says which version of the spec it uses", (latest, script, ran) => {
+  ])("with latestDefinition: %s it says which version of the spec it uses", (latestDefinition, script, ran) => {
     const space = new Namespace().pipeline({ schedule: { manual: true }, tasks });
     const run = space.trigger().succeed("a").succeed("side").fail("b");
     const { revision } = run.status;
     space.edit("Pipeline", "demo", {
       tasks: [...tasks.with(1, { ...tasks[1], shell: "mended" }), shell("new", { dependsOn: ["a"] })],
     });
-    run.act({ clear: { failed: true, latest } });
+    run.act({ clear: { failed: true, latestDefinition } });
     expect(run.status.actions[0].message).toBe(`cleared b, c; revision ${run.status.revision}`);
     expect([run.status.revision !== revision, run.launch("b").work.script, rest(run)]).toEqual([latest, script, ran]);
   });
@@ -108,14 +108,20 @@ describe("clear", () => {
     const space = new Namespace().pipeline({ schedule: { manual: true }, tasks: [shell("a", { forEach: [1, 2] })] });
     const run = space.trigger().succeed("a[0]").fail("a[1]");
     space.edit("Pipeline", "demo", { tasks: [shell("a", { forEach })] });
-    expect([rest(run.act({ clear: { failed: true, latest: true } })), run.status.phase]).toEqual([ran, "Succeeded"]);
+    expect([rest(run.act({ clear: { failed: true, latestDefinition: true } })), run.status.phase]).toEqual([
+      ran,
+      "Succeeded",
+    ]);
   });
 
   test("with latest, a run goes on past a failed task that has been removed", () => {
     const space = new Namespace().pipeline({ schedule: { manual: true }, tasks });
     const run = space.trigger().succeed("a").succeed("side").fail("b");
     space.edit("Pipeline", "demo", { tasks: [shell("a"), shell("c", { dependsOn: ["a"] })] });
-    expect([rest(run.act({ clear: { failed: true, latest: true } })), run.status.phase]).toEqual(["c", "Succeeded"]);
+    expect([rest(run.act({ clear: { failed: true, latestDefinition: true } })), run.status.phase]).toEqual([
+      "c",
+      "Succeeded",
+    ]);
   });
 
   test("of every failure leaves a random graph as if nothing had failed", async () => {
@@ -199,7 +205,7 @@ test.each([
   [{ clear: { tasks: ["sied"] } }, 'did you mean "side"'],
   [{ clear: { tasks: ["b"], items: [0] } }, "b has no item 0"],
   [{ clear: {} }, "set exactly one of tasks, failed"],
-  [{ clear: { failed: true, latest: true } }, "the Pipeline cannot be used as it is now"],
+  [{ clear: { failed: true, latestDefinition: true } }, "the Pipeline cannot be used as it is now"],
   [{ markSucceeded: { task: "a" } }, "has succeeded already"],
   [{ markSucceeded: { task: "b", outputs: { text: "x".repeat(20_000) } } }, "under 16 KiB"],
   [{ approve: { task: "b" } }, "awaits no approval"],

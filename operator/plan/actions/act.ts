@@ -75,9 +75,9 @@ function rework(chosen: Selection, everything: boolean, scene: Scene, status: Ru
   };
 }
 
-function clear({ tasks: names, items, downstream = true, latest }: Clear, given: Scene): Effect {
+function clear({ tasks: names, items, downstream = true, latestDefinition }: Clear, given: Scene): Effect {
   const before = given.run.status ?? {};
-  const { status, workflow } = latest
+  const { status, workflow } = latestDefinition
     ? underLatest(given.run, given.workflow, given.world)
     : { ...given, status: before };
   const tasks = tasksOf(status);

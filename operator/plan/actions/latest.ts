@@ -25,7 +25,7 @@ export function underLatest(run: PipelineRun, old: Workflow, world: World): { st
   const { workflow: whole, spec, problems } = compile(world.pipeline(name)?.spec, among(name, world));
   const workflow = whole && workflowOf(run, whole);
   if (!whole || !workflow) throw refusal(`the Pipeline cannot be used as it is now: ${describeErrors(spec, problems)}`);
-  const lacksBucket = workflow.spec.workspace?.bucket !== undefined && run.status?.bucket === undefined;
+  const lacksBucket = workflow.spec.workspace?.connection !== undefined && run.status?.bucket === undefined;
   if ((workflow.needsWorkspace || lacksBucket) && !old.needsWorkspace)
     throw refusal("the Pipeline now needs a workspace, which this run has not; create a new run");
   const names = workflow.spec.params?.map((param) => param.name) ?? [];

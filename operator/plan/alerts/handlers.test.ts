@@ -203,7 +203,7 @@ describe("alert rules", () => {
     ["xxxoo", "Alert Recovery"],
     ["xxoooxx", ""],
   ])("a failure rate above half of four runs, after %s, has told %j", (outcomes, expected) => {
-    expect(types(play(alerting({ failureRate: { above: 0.5, runs: 4 } }), outcomes))).toBe(expected);
+    expect(types(play(alerting({ failureRate: { above: "50%", runs: 4 } }), outcomes))).toBe(expected);
   });
 
   test("no success for a period fires from the clock, once, and ends with a success", () => {
@@ -237,7 +237,7 @@ test.each([
   [{ tasks: ["a"], events: ["Alert"] }, {}, "alerts belong to the Pipeline"],
   [{ events: ["Recovery"] }, {}, "add Failure"],
   [{ when: "{{ tasks.a.phase == 'Failed' }}" }, {}, "read event.outputs"],
-  [{}, { alerts: [{ name: "odd", failureRate: { above: 0, runs: 11 } }] }, "raise spec.historyLimit"],
+  [{}, { alerts: [{ name: "odd", failureRate: { above: "0%", runs: 11 } }] }, "raise spec.historyLimit"],
 ])("refuses a handler or an alert that could not work (%#)", (handler, more, message) => {
   expect(watched(handler, more).status().message).toContain(message);
 });

@@ -1,6 +1,7 @@
 // Which alert rules hold now.
 import type { Alert } from "../../../crds/schema/alert.ts";
 import type { PipelineEvent } from "../../../crds/schema/event.ts";
+import { exceeds } from "../../../crds/schema/percentage.ts";
 import type { Firing, PipelineStatus } from "../../../crds/schema/pipeline-status.ts";
 import type { Situation } from "../pipeline/scheduled.ts";
 import { PlanError } from "../problem.ts";
@@ -16,7 +17,7 @@ function failsTooOften(
   const latest = runs.filter(({ status }) => status?.phase === "Succeeded" || status?.phase === "Failed").slice(-count);
   const failed = latest.filter(({ status }) => status?.phase === "Failed").length;
   // Out of the full count, or a new Pipeline's first failure would be a rate of 100%.
-  return failed / count > above ? `${failed} of the last ${count} runs failed` : undefined;
+  return exceeds(failed, count, above) ? `${failed} of the last ${count} runs failed` : undefined;
 }
 
 function isSilent(

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { compile } from "./compile.ts";
 import { handlerWorkflow } from "./workflow.ts";
 
-const bucket = { bucket: "lake" };
+const bucket = { connection: "lake" };
 const remote = { connection: "lake", path: "a.csv" };
 const etl = (from: object, more = {}) => ({ etl: { from, ...more } });
 
@@ -28,6 +28,6 @@ test("only a handler that moves rows depends on the bucket", () => {
     { name: "note", ...etl(remote) },
   ];
   const { workflow } = compile({ workspace: bucket, tasks: [{ name: "a" }], handlers });
-  const buckets = handlers.map(({ name }) => handlerWorkflow(workflow, name)?.spec.workspace?.bucket);
+  const buckets = handlers.map(({ name }) => handlerWorkflow(workflow, name)?.spec.workspace?.connection);
   expect(buckets).toEqual([undefined, "lake"]);
 });

@@ -69,14 +69,14 @@ const isRelative = (place?: { connection?: string; path?: string }): boolean =>
 
 /** Without a bucket, the volume also holds the rows that an etl task passes on, and its state. */
 function usesFiles({ task: { etl, sql, sensor, http } }: Node, { workspace }: PipelineSpec): boolean {
-  if (etl && workspace?.bucket === undefined) return true;
+  if (etl && workspace?.connection === undefined) return true;
   const ends = etl ? [etl.from, ...(etl.with ?? []), ...(etl.to ?? []), etl.quarantine] : [];
   return [...ends, { path: http?.saveTo }, sql, sensor, sensor?.sql].some(isRelative);
 }
 
 export function usesVolume(spec: PipelineSpec, nodes: readonly Node[]): boolean {
-  const { bucket, ...volume } = spec.workspace ?? {};
-  const isAskedFor = spec.workspace !== undefined && (bucket === undefined || Object.keys(volume).length > 0);
+  const { connection, ...volume } = spec.workspace ?? {};
+  const isAskedFor = spec.workspace !== undefined && (connection === undefined || Object.keys(volume).length > 0);
   return isAskedFor || nodes.some((node) => usesFiles(node, spec));
 }
 
@@ -93,9 +93,9 @@ export function handlerWorkflow(workflow: Workflow, name: string): Workflow | un
     ...workflow,
     // A notice must get out even when the volume or the bucket is the trouble.
     spec:
-      node.task.etl || !spec.workspace?.bucket
+      node.task.etl || !spec.workspace?.connection
         ? spec
-        : { ...spec, workspace: { ...spec.workspace, bucket: undefined } },
+        : { ...spec, workspace: { ...spec.workspace, connection: undefined } },
     nodes: new Map([[name, node]]),
     dependants: new Map([[name, []]]),
     needsWorkspace: usesFiles(node, spec) || (isScript && workflow.needsWorkspace),

@@ -20,17 +20,17 @@ function stateOf(
   if (!spec.breaker) return { observedGeneration, state: "Closed" };
 
   const successes = [
-    ...(status.lastSuccess ? [{ at: status.lastSuccess }] : []),
+    ...(status.lastSuccessAt ? [{ at: status.lastSuccessAt }] : []),
     ...outcomes.filter(({ failed }) => !failed),
   ];
-  const lastSuccess = successes.sort(byTime).at(-1)?.at;
-  const since = Date.parse(lastSuccess ?? metadata.creationTimestamp);
+  const lastSuccessAt = successes.sort(byTime).at(-1)?.at;
+  const since = Date.parse(lastSuccessAt ?? metadata.creationTimestamp);
   const known = [...(status.failures ?? []), ...outcomes.filter(({ failed }) => failed)];
   const failures = [...new Map(known.map(({ job, at }) => [job, { job, at }])).values()]
-    .filter(({ at }) => (lastSuccess ? Date.parse(at) > since : Date.parse(at) >= since))
+    .filter(({ at }) => (lastSuccessAt ? Date.parse(at) > since : Date.parse(at) >= since))
     .sort((a, b) => byTime(a, b) || a.job.localeCompare(b.job))
     .slice(-spec.breaker.failures);
-  const seen = { observedGeneration, lastSuccess, failures: failures.length > 0 ? failures : undefined };
+  const seen = { observedGeneration, lastSuccessAt, failures: failures.length > 0 ? failures : undefined };
   const last = failures.at(-1);
   if (!last || failures.length < spec.breaker.failures) return { ...seen, state: "Closed" };
 

@@ -1,5 +1,4 @@
 // One pass over a Pipeline: which runs to create, which to prune, and what to report.
-
 import type { JsonObject } from "../../../crds/schema/fields.ts";
 import type { Pipeline } from "../../../crds/schema/pipeline.ts";
 import type { PipelineStatus } from "../../../crds/schema/pipeline-status.ts";
@@ -42,10 +41,16 @@ function planStarts(status: PipelineStatus, situation: Situation): Decided {
     const { requests, message, ...state } = planScheduled(schedule, situation);
     // A failed run shows in the status, and must not hold up a GitOps sync.
     const health: Health = { state: "Ready", reason: paused ? "Paused" : "Scheduled", message };
-    return { status: { ...status, applied: undefined, nextRun: undefined, ...state }, health, requests };
+    return { status: { ...status, applied: undefined, nextRunAt: undefined, ...state }, health, requests };
   }
   const { applied, health, create } = planApplied(pipeline, workflow, status.applied);
-  const unscheduled = { ...status, applied, nextRun: undefined, assets: undefined, schedule: halted(status.schedule) };
+  const unscheduled = {
+    ...status,
+    applied,
+    nextRunAt: undefined,
+    assets: undefined,
+    schedule: halted(status.schedule),
+  };
   return { status: unscheduled, health, requests: create ? [{ kind: "createRun", ...create }] : [] };
 }
 
@@ -103,7 +108,7 @@ function planInvalid(status: PipelineStatus, { spec, problems, reason = "Invalid
       message,
       progress: undefined,
       duration: undefined,
-      nextRun: undefined,
+      nextRunAt: undefined,
     },
     health: { state: "Stalled", reason, message },
     requests: [],

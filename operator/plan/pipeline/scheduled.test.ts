@@ -15,7 +15,7 @@ const hourly = { cron: "@hourly" };
 
 test("a run covers the interval between two ticks, starts at its end and is named after it", () => {
   const space = scheduled({ cron: "0 6 * * *", timeZone: "Europe/Berlin" });
-  expect(space.status().nextRun).toBe("2026-03-02T05:00:00Z");
+  expect(space.status().nextRunAt).toBe("2026-03-02T05:00:00Z");
   expect(space.wait("1d").started()).toMatchObject([
     {
       metadata: { name: "demo-20260301t0500", creationTimestamp: "2026-03-02T05:00:00Z" },

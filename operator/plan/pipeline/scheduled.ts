@@ -31,7 +31,7 @@ export interface Situation {
   starting: NewRun[];
 }
 
-export type Scheduled = Pick<PipelineStatus, "schedule" | "assets" | "nextRun"> & {
+export type Scheduled = Pick<PipelineStatus, "schedule" | "assets" | "nextRunAt"> & {
   requests: Request[];
   message: string;
 };
@@ -103,14 +103,14 @@ function whilePaused(
   return { ...before, version: undefined, dueUntil: before.dueUntil ?? origin };
 }
 
-function planTimes(schedule: Schedule, situation: Situation): Pick<Scheduled, "schedule" | "nextRun" | "requests"> {
+function planTimes(schedule: Schedule, situation: Situation): Pick<Scheduled, "schedule" | "nextRunAt" | "requests"> {
   const { pipeline, workflow, clock, runs, seenSince } = situation;
   const { timetable, zone, spec } = workflow;
   const before = pipeline.status?.schedule ?? {};
   if (spec.paused) return { schedule: whilePaused(before, schedule, timetable), requests: [] };
   if (schedule.cron === ONCE && !before.dueUntil) {
     const at = schedule.start ? zone.startOf(schedule.start) : clock.now;
-    if (!clock.reached(at)) return { schedule: before, nextRun: stamp(at), requests: [] };
+    if (!clock.reached(at)) return { schedule: before, nextRunAt: stamp(at), requests: [] };
     start(
       fitName(pipeline.metadata.name, `once-${digest(pipeline.metadata.uid, 5)}`, 63),
       intervalOf(at, at),
@@ -133,7 +133,7 @@ function planTimes(schedule: Schedule, situation: Situation): Pick<Scheduled, "s
   const replaced = runs.find((run) => run.metadata.name === state.replacing && isActive(run) && !run.spec.cancel);
   return {
     schedule: { ...state, queued: state.queued?.length ? state.queued : undefined, replacing: replaced?.metadata.name },
-    nextRun: hasNext ? stamp(next) : undefined,
+    nextRunAt: hasNext ? stamp(next) : undefined,
     requests: replaced ? [{ kind: "cancelRun", run: replaced, by: "overlap: Replace" }] : [],
   };
 }
@@ -157,7 +157,7 @@ export function planScheduled(schedule: Schedule, situation: Situation): Schedul
   const times = planTimes(schedule, situation);
   const { assets, awaited } = planAssets(schedule, situation);
   const waits = [
-    ...(times.nextRun ? [`at ${times.nextRun}`] : []),
+    ...(times.nextRunAt ? [`at ${times.nextRunAt}`] : []),
     ...(awaited.length > 0 ? [`on an update of ${awaited.join(" and ")}`] : []),
   ];
   const idle = schedule.assets ? "the next run waits for room" : "it runs only when asked";

@@ -81,7 +81,7 @@ function createScope(node: Node, pass: Pass): Scope {
       namespace: run.metadata.namespace,
       pipeline: run.spec.pipeline,
       phase: outcome,
-      trigger: trigger?.type ?? "Manual",
+      trigger: { type: trigger?.type ?? "Manual" },
       assets: trigger?.assets?.map(({ name }) => name) ?? [],
     }),
     event:

@@ -54,7 +54,7 @@ function Row({ row, showsNamespace }: { row: PipelineRow; showsNamespace: boolea
       <td class="tight">
         <When at={row.lastSuccess} />
       </td>
-      <td class="tight">{row.isPaused ? <Badge phase="Interrupted" text="Paused" /> : <When at={row.nextRun} />}</td>
+      <td class="tight">{row.isPaused ? <Badge phase="Interrupted" text="Paused" /> : <When at={row.nextRunAt} />}</td>
       <td class={`message ${needsYou ? "" : "soft"}`} title={message}>
         {latest && needsYou ? <a href={runLink(namespace, latest)}>{message}</a> : message}
       </td>

@@ -76,7 +76,7 @@ function Breakers({ connections }: Pick<LimitsView, "connections">) {
           </td>
           <td class="number">{threshold && `${failures} of ${threshold}`}</td>
           <td class="tight">
-            <When at={status.lastSuccess} />
+            <When at={status.lastSuccessAt} />
           </td>
           <td class="tight">
             <When at={state === "Open" ? status.openUntil : undefined} />

@@ -43,11 +43,13 @@ function assetRows(read: Read, namespace: string | undefined): Map<string, Asset
     if (!rows.has(key)) rows.set(key, { namespace, name, updates: 0, producers: [], consumers: [] });
     return rows.get(key) as AssetRow;
   };
-  for (const { metadata, spec, status: { updates = 0, updatedAt, events = [] } = {} } of read(ASSETS, { namespace })) {
+  for (const { metadata, spec, status: { lastEvent = 0, updatedAt, events = [] } = {} } of read(ASSETS, {
+    namespace,
+  })) {
     const producers = events.flatMap(({ through }) => through?.at(-1) ?? []);
     Object.assign(row(metadata.namespace, metadata.name), {
       description: spec.description,
-      updates,
+      updates: lastEvent,
       updatedAt,
       producers,
     });

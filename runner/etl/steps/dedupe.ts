@@ -7,11 +7,11 @@ import type { StepPlanner } from "./step.ts";
  * Sorts like rows together, keeps each that differs from the one before, and sorts back. A sort spills whatever the
  * keys are, whereas DISTINCT ON holds its groups' text in memory, and a window holds a whole partition.
  */
-export const dedupe: StepPlanner<"dedupe"> = ({ by, latest }, input) => {
+export const dedupe: StepPlanner<"dedupe"> = ({ by, latestBy }, input) => {
   const column = (name: string): string => quoteName(findColumn(input, name).name);
   const all = input.columns.map(({ name }) => quoteName(name));
   const keys = by?.map(column) ?? all;
-  const best = latest === undefined ? "leat_position" : `${column(latest)} DESC NULLS LAST, leat_position DESC`;
+  const best = latestBy === undefined ? "leat_position" : `${column(latestBy)} DESC NULLS LAST, leat_position DESC`;
   const differs = [
     "lag(leat_position) OVER () IS NULL",
     ...keys.map((key) => `lag(${key}) OVER () IS DISTINCT FROM ${key}`),

@@ -123,8 +123,8 @@ test("dedupe keeps the first or the latest of each key, in order", async () => {
     const ids = new Set([...best.values()].map(({ id }) => id));
     return lines("id,a,b,version", ...csv.filter((_, id) => ids.has(id)));
   };
-  const dedupe = (latest?: string) =>
-    workspace.csv({ from: { path: "in.csv" }, steps: [{ dedupe: { by: ["a", "b"], latest } }] });
+  const dedupe = (latestBy?: string) =>
+    workspace.csv({ from: { path: "in.csv" }, steps: [{ dedupe: { by: ["a", "b"], latestBy } }] });
   expect(await dedupe()).toBe(kept(() => false));
   expect(await dedupe("version")).toBe(kept((version, best) => version >= best));
 });
@@ -180,7 +180,7 @@ test("a source with only a header passes through every step", async () => {
     { flatten: {} },
     { cast: [{ column: "since", type: "DATE" }] },
     { mask: [{ column: "shop", keepLast: 1 }] },
-    { dedupe: { by: ["shop"], latest: "since" } },
+    { dedupe: { by: ["shop"], latestBy: "since" } },
     { sql: sql`FROM input` },
   ];
   expect((await outcome(steps, { path: "header.csv" })).rows).toEqual(["shop,since,since_bin"]);
@@ -193,7 +193,7 @@ test.each<[Step, string]>([
   [{ mask: [{ column: "shop" }, { column: "SHOP" }] }, 'it lists "shop" twice'],
   [{ flatten: { column: "shpo" } }, 'did you mean "shop"?'],
   [{ bin: { column: "shpo", width: 1 } }, 'did you mean "shop"?'],
-  [{ dedupe: { latest: "shpo" } }, 'did you mean "shop"?'],
+  [{ dedupe: { latestBy: "shpo" } }, 'did you mean "shop"?'],
   [{ join: { with: "shops", condition: sql`id = shops.snce` } }, 'shops has no column "snce"; did you mean "since"?'],
   [{ join: { with: "shops", condition: sql`id = snce` } }, 'did you mean "since"?'],
   [{ union: ["shop"] }, 'did you mean "shops"?'],

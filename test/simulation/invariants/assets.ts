@@ -11,7 +11,7 @@ const add = (counts: Map<string, number>, key: string) => counts.set(key, (count
 const hasUpdated = (task): boolean =>
   task?.phase === "Succeeded" &&
   task.reason !== "MarkedSucceeded" &&
-  (!task.items || task.items.succeeded !== undefined);
+  (!task.items || task.items.succeededIndexes !== undefined);
 
 export function watchAssets(world: World): () => Iterable<Violation> {
   const { server, scenario } = world;
@@ -75,7 +75,7 @@ export function watchAssets(world: World): () => Iterable<Violation> {
 
   return function* () {
     for (const { metadata, spec, status } of server.all(ASSETS))
-      if (spec.update !== status.update) yield broken(`the update of ${metadata.name} is not recorded`);
+      if (spec.update !== status.observedUpdate) yield broken(`the update of ${metadata.name} is not recorded`);
     for (const pipeline of server.all(PIPELINES)) if (pipeline.spec.schedule?.assets) yield* untakenBy(pipeline);
   };
 }

@@ -40,7 +40,7 @@ test.each([
   [{ sql: { connection: "lake", statements: ["SELECT 1"] } }, /^tasks.*type s3; name one of postgres/],
   [{ sensor: { http: { connection: "shop" } } }, /^tasks.*name one of http$/],
   [{ sensor: { connection: "crm", path: "a" } }, /^tasks.*name one of s3, gcs, azure$/],
-  [{ workspace: { bucket: "shop" } }, /^workspace.bucket: .*name one of s3/],
+  [{ workspace: { connection: "shop" } }, /^workspace.connection: .*name one of s3/],
   [{ notify: { message: "m", to: [{ connection: "mail" }] } }, /^tasks.*set recipients/],
   [{ notify: { message: "m", to: [{ connection: "chat", recipients: ["a@example.com"] }] } }, /remove recipients/],
   [from({ connection: "shops", table: "a" }), /^warning: .*no Connection "shops"; did you mean "shop"/],

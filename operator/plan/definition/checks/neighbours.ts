@@ -53,7 +53,7 @@ const USES: [field: RegExp, families: string[]][] = [
   [TARGET, ["channel", "api"]],
   [/\.sql\.connection$/, ["database"]],
   [/\.http\.connection$/, ["api"]],
-  [/\.sensor\.connection$|^workspace\.bucket$/, ["bucket"]],
+  [/(\.sensor|^workspace)\.connection$/, ["bucket"]],
 ];
 
 const typesOf = (families: readonly string[]): string[] =>

@@ -73,6 +73,7 @@ function badReference([variable, ...keys]: string[], field: unknown, around: Sur
     case "run":
       if (keys[0] === "phase")
         return around.role === "finally" ? undefined : "only tasks under finally can read run.phase";
+      if (keys[0] === "trigger") return unknownKey("run.trigger", keys[1], ["type"]);
       return unknownKey(variable, keys[0], RUN_FIELDS);
     case "event":
       if (around.role !== "handler") return "only a handler has an event";

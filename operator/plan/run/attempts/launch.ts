@@ -50,7 +50,7 @@ export function workOf(task: Rendered<Partial<Task>>): Launch["work"] {
 /** The positions of the upstream task's items whose rows the unit reads. */
 function rowsOf(name: string, unit: Unit, pass: Pass): string {
   const { phase, items } = seenFrom(unit, name, pass);
-  if (items) return items.succeeded ?? "";
+  if (items) return items.succeededIndexes ?? "";
   if (phase !== "Succeeded") return "";
   return sharesItems(unit.node, pass.workflow.nodes.get(name)) ? String(unit.item?.index) : "0";
 }

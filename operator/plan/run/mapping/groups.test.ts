@@ -49,7 +49,10 @@ test("each item flows through a mapped group by itself, and reads its own item's
   ]);
   expect(driver.succeed("a[2]", { n: 7 }).env("b[2]").V).toBe("2:7");
   driver.fail("a[0]").succeed("a[1]", { n: 5 }).succeed("b[1]").succeed("b[2]");
-  expect(driver.task("b")).toMatchObject({ phase: "UpstreamFailed", items: { succeeded: "1-2", upstreamFailed: "0" } });
+  expect(driver.task("b")).toMatchObject({
+    phase: "UpstreamFailed",
+    items: { succeededIndexes: "1-2", upstreamFailedIndexes: "0" },
+  });
   expect(driver.env("all").V).toBe('[null,{"n":5},{"n":7}]');
 });
 
@@ -61,7 +64,7 @@ test("a branch in a mapped group chooses for each item", () => {
 
 test("a group's tolerated share counts an item that failed anywhere in it", () => {
   const finish = (driver) => driver.fail("a[0]").succeed("a[1]").succeed("a[2]").succeed("b[1]");
-  const tolerant = { mapping: { toleratedFailures: 0.5 } };
+  const tolerant = { mapping: { tolerance: "50%" } };
   expect(finish(mapped(tolerant)).succeed("b[2]").status.phase).toBe("Succeeded");
   expect(finish(mapped(tolerant)).fail("b[2]").status.phase).toBe("Failed");
 });

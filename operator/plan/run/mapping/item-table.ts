@@ -9,11 +9,11 @@ import type { Pass, Unit } from "../pass.ts";
 const MAX_ENDED_DETAILS = 50;
 
 const RANGES = {
-  Succeeded: "succeeded",
-  Skipped: "skipped",
-  Failed: "failed",
-  Cancelled: "cancelled",
-  UpstreamFailed: "upstreamFailed",
+  Succeeded: "succeededIndexes",
+  Skipped: "skippedIndexes",
+  Failed: "failedIndexes",
+  Cancelled: "cancelledIndexes",
+  UpstreamFailed: "upstreamFailedIndexes",
 } as const;
 const ENDINGS = Object.keys(RANGES) as (keyof typeof RANGES)[];
 

@@ -43,7 +43,7 @@ test("when is asked of each item if it reads item", () => {
 
 test("a template that fails for one item fails only that item", () => {
   const driver = mapped([{ id: 1 }, {}], { env: [{ name: "ID", value: "{{ item.id }}" }] });
-  expect(driver.task("each").items).toMatchObject({ failed: "1" });
+  expect(driver.task("each").items).toMatchObject({ failedIndexes: "1" });
   expect(driver.env("each[0]").ID).toBe("1");
 });
 
@@ -93,7 +93,7 @@ test.each([
   [3, "Succeeded"],
   [4, "Failed"],
 ])("with a tolerated share of 0.3, %i failures of 10 end as %s", (count, phase) => {
-  const driver = mapped(range(10), { mapping: { toleratedFailures: 0.3 } });
+  const driver = mapped(range(10), { mapping: { tolerance: "30%" } });
   for (const index of range(10)) driver[index < count ? "fail" : "succeed"](`each[${index}]`);
   expect(driver.task("each")).toMatchObject({ phase, message: expect.stringContaining(`${count} of 10 items failed`) });
 });

@@ -1,5 +1,6 @@
 // A task with `forEach`: each item is a unit of its own.
 import type { Json } from "../../../../crds/schema/fields.ts";
+import { exceeds } from "../../../../crds/schema/percentage.ts";
 import type { Progress, TaskStatus } from "../../../../crds/schema/run-status.ts";
 import { preview } from "../../canonical.ts";
 import { needsPod } from "../../definition/workflow.ts";
@@ -89,7 +90,7 @@ function conclude(
   const bad = [...failed, ...blocked];
   const [first = 0] = bad.filter((index) => table.get(index).reason).concat(bad);
   const failure = `${bad.length} of ${total} items failed; ${about(first)}`;
-  if (bad.length / total > (unit.node.task.mapping?.toleratedFailures ?? 0)) {
+  if (exceeds(bad.length, total, unit.node.task.mapping?.tolerance ?? "0%")) {
     const phase = failed.length > 0 ? "Failed" : "UpstreamFailed";
     return endedAs(status, phase, { reason: table.get(first).reason, message: failure }, pass);
   }

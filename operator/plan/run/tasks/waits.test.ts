@@ -50,8 +50,8 @@ describe("an approval", () => {
     const driver = gated({ forEach: [0, 1, 2] }).act({ reject: { task: "sign", items: [1] } });
     expect(driver.task("sign").phase).toBe("Waiting");
     expect(driver.act({ approve: { task: "sign" } }).task("sign").items).toMatchObject({
-      succeeded: "0,2",
-      failed: "1",
+      succeededIndexes: "0,2",
+      failedIndexes: "1",
     });
   });
 });

@@ -128,8 +128,8 @@ export function Clear({ run, target }: { run: RunPage; target?: Target }) {
   // A local run always goes on under what the files hold.
   const isLocal = useContext(IsLocal);
   const what = target ? { tasks: [target.task], items: target.items } : { failed: true };
-  const orderOf = acting(run, ({ downstream, latest }) => ({
-    clear: { ...what, downstream: !!downstream, latest: !!latest },
+  const orderOf = acting(run, ({ downstream, latestDefinition }) => ({
+    clear: { ...what, downstream: !!downstream, latestDefinition: !!latestDefinition },
   }));
   return (
     <Ask
@@ -139,7 +139,7 @@ export function Clear({ run, target }: { run: RunPage; target?: Target }) {
       orderOf={orderOf}
     >
       <Tick name="downstream" label="And what has already run after it" isOn />
-      {!isLocal && <Tick name="latest" label="Under the Pipeline's current definition" />}
+      {!isLocal && <Tick name="latestDefinition" label="Under the Pipeline's current definition" />}
       <Comment />
     </Ask>
   );

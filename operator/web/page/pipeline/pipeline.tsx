@@ -109,7 +109,7 @@ function Definition({ pipeline: { yaml, watermarks = [] } }: { pipeline: Pipelin
 }
 
 function Head({ pipeline }: { pipeline: PipelineView }) {
-  const { namespace, name, phase, message, isPaused, nextRun, lastSuccess, outline, recentRuns } = pipeline;
+  const { namespace, name, phase, message, isPaused, nextRunAt, lastSuccess, outline, recentRuns } = pipeline;
   const latest = recentRuns?.at(-1)?.name;
   return (
     <>
@@ -132,7 +132,7 @@ function Head({ pipeline }: { pipeline: PipelineView }) {
       <Facts
         facts={{
           Schedule: pipeline.schedule,
-          "Next run": nextRun && <When at={nextRun} />,
+          "Next run": nextRunAt && <When at={nextRunAt} />,
           "Last success": lastSuccess && <When at={lastSuccess} />,
         }}
       />

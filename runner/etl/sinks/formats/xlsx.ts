@@ -64,7 +64,8 @@ async function read(file: string, spec: SinkSpec, context: SinkContext, names: r
   if (!sameName(sheet.name, spec.sheet ?? USUAL_SHEET)) {
     throw new TaskError("UnwritableSink", `its sheet is "${sheet.name}"; set sheet to that, or write to another file`);
   }
-  const options = spec.header === false ? { header: false, columns: names.map((name) => ({ name })) } : { skip: 0 };
+  const options =
+    spec.header === false ? { header: false, columns: names.map((name) => ({ name })) } : { skipLines: 0 };
   const table = await SheetTable.of(sheet, options, context);
   if (table.formulas.count > 0) throw refusal("its formulas");
   const reader = await table.reader(() => {}, true);

@@ -34,16 +34,16 @@ export interface Layout {
 export function findLayout({ text, isAll }: Beginning, spec: SourceSpec, usual: string): Layout | undefined {
   const [hint = "", hinted] = /^"?sep=([^\r\n])"?[,;\t]*(?:\r*\n|\r|$)/i.exec(text) ?? [];
   const skipped =
-    spec.skip === undefined
+    spec.skipLines === undefined
       ? hint
-      : (new RegExp(String.raw`^(?:[^\r\n]*(?:\r*\n|\r|$)){${spec.skip}}`).exec(text)?.[0] ?? "");
+      : (new RegExp(String.raw`^(?:[^\r\n]*(?:\r*\n|\r|$)){${spec.skipLines}}`).exec(text)?.[0] ?? "");
   const rest = { text: text.slice(skipped.length), isAll };
   const { quote = '"', escape: escaper = quote || '"' } = spec;
   const dialectOf = (delimiter: string): Dialect => ({ delimiter, quote, escape: escaper });
   const dialect = dialectOf(
     spec.delimiter ??
       hinted ??
-      detectDelimiter(rest, dialectOf, usual, spec.skip === undefined && spec.header !== false),
+      detectDelimiter(rest, dialectOf, usual, spec.skipLines === undefined && spec.header !== false),
   );
   if ([quote, escaper].includes(dialect.delimiter))
     throw new TaskError("InvalidSource", "the delimiter is also the quote or the escape; change one");
@@ -55,7 +55,7 @@ export function findLayout({ text, isAll }: Beginning, spec: SourceSpec, usual: 
   if (!first)
     throw new TaskError(
       "UnreadableSource",
-      "no whole line was found at its start; look for a quote that is not closed, or set skip",
+      "no whole line was found at its start; look for a quote that is not closed, or set skipLines",
     );
   if (spec.header === false) {
     const width = spec.columns?.length ?? commonWidth(filled);
@@ -64,19 +64,19 @@ export function findLayout({ text, isAll }: Beginning, spec: SourceSpec, usual: 
     return { dialect, names, preamble: skipped, spare, spaced: false, allQuoted: areAllQuoted(filled), notes: [] };
   }
 
-  const header = (spec.skip === undefined && headerBelowTitle(records)) || first;
+  const header = (spec.skipLines === undefined && headerBelowTitle(records)) || first;
   const preamble = skipped + rest.text.slice(0, header.end);
   const line = lineEndsIn(preamble.slice(0, preamble.lastIndexOf(header.raw))) + 1;
   if (header.broken)
     throw new TaskError(
       "MalformedRow",
-      `line ${line} has a quote that is not closed; mend it, or set skip or quote: ${header.raw.slice(0, 200)}`,
+      `line ${line} has a quote that is not closed; mend it, or set skipLines or quote: ${header.raw.slice(0, 200)}`,
     );
   const rows = filled.slice(filled.indexOf(header) + 1);
   const notes = doubtsAbout(header, rows, spec);
   if (header !== first)
     notes.unshift(
-      `line ${line} is taken for the header, and what is above it is left out; set skip to confirm or change that`,
+      `line ${line} is taken for the header, and what is above it is left out; set skipLines to confirm or change that`,
     );
   return {
     dialect,
@@ -147,7 +147,7 @@ function forOneColumn(
   });
   if (hidden === undefined || !mayHaveTitle) return usual;
   const readings = `a title above fields separated by ${JSON.stringify(hidden)}, or the name of its only column`;
-  const remedy = "set skip to the number of lines above the header, which may be 0";
+  const remedy = "set skipLines to the number of lines above the header, which may be 0";
   throw new TaskError("UnreadableSource", `its first line may be ${readings}; ${remedy}`);
 }
 
@@ -186,9 +186,9 @@ function doubtsAbout(header: CsvRecord, rows: readonly CsvRecord[], spec: Source
   }
   const [first, ...others] = cellsOf(header);
   const namesOnlyFirst = first !== "" && others.length > 0 && !others.some(Boolean);
-  if (spec.skip === undefined && namesOnlyFirst && rows.some((row) => valuesOf(row).length > 1)) {
+  if (spec.skipLines === undefined && namesOnlyFirst && rows.some((row) => valuesOf(row).length > 1)) {
     notes.push(
-      `the header names only one column, "${first}"; if that is a title, set skip to the lines above the header`,
+      `the header names only one column, "${first}"; if that is a title, set skipLines to the lines above the header`,
     );
   }
   return notes;

@@ -137,6 +137,6 @@ function faultOf(
     return { fault: `has only ${fields.length} of ${names.length} fields`, remedy: "complete or remove it" };
   }
   if (surplus.length <= spare && surplus.every(({ text }) => text.trim() === "")) return undefined;
-  const remedy = `quote values that hold ${JSON.stringify(dialect.delimiter)}, or set delimiter, or skip if the header is further down`;
+  const remedy = `quote values that hold ${JSON.stringify(dialect.delimiter)}, or set delimiter, or skipLines if the header is further down`;
   return { fault: `has ${fields.length} fields instead of ${names.length}`, remedy };
 }

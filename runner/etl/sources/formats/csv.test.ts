@@ -32,14 +32,14 @@ test.each<{ name: string; text: string; options?: Options; read?: string }>([
   { name: "a title that a spreadsheet has padded", text: `Sales;;\n${semicolons}` },
   { name: "a title above words", text: "People\na;b;c\nx;y;z\n", read: "a,b,c\nx,y,z\n" },
   { name: "a title above years", text: "Sales,,\nshop,2025,2026\nA,1,2\n", read: "shop,2025,2026\nA,1,2\n" },
-  { name: "one column of lists", text: "tags\na;b\nc;d\n", options: { skip: 0 }, read: "tags\na;b\nc;d\n" },
+  { name: "one column of lists", text: "tags\na;b\nc;d\n", options: { skipLines: 0 }, read: "tags\na;b\nc;d\n" },
   {
     name: "spaces around a null marker",
     text: "a,b\n1,NA \n2,3\n",
     options: { nulls: ["NA"] },
     read: "a,b\n1,\n2,3\n",
   },
-  { name: "lines to skip", text: `a,"b,c\nd,e,f\n${clean}`, options: { skip: 2 } },
+  { name: "lines to skip", text: `a,"b,c\nd,e,f\n${clean}`, options: { skipLines: 2 } },
   { name: "stray spaces in the header", text: clean.replace("id,name", " id ,\u00A0name") },
   { name: "a space after each delimiter", text: lines("id, name, price", "1, José, 10.50", '2, "a,b", 1234.00') },
   { name: "a delimiter after each line", text: clean.replaceAll("\n", ",\n") },
@@ -74,10 +74,10 @@ test.each<{ name: string; text: string; options?: Options; read?: string }>([
 });
 
 test.each([
-  { text: `Sales\n\n${clean}`, note: /^warning: in.csv: line 3 is taken for the header.*set skip/ },
+  { text: `Sales\n\n${clean}`, note: /^warning: in.csv: line 3 is taken for the header.*set skipLines/ },
   { text: "1,John,10.99\n2,Mary,5.00\n", note: /^warning: in.csv: the header has "1".*set header to false/ },
   { text: "shop,sales\nA,1\nTotal,1\n", note: /^warning: in.csv: the last row begins with "Total"/ },
-  { text: "People,\nname,city\nAnn,Rome\n", note: /^warning: in.csv: the header names only one column.*set skip/ },
+  { text: "People,\nname,city\nAnn,Rome\n", note: /^warning: in.csv: the header names only one column.*set skipLines/ },
   { text: `${clean},,\n\n`, note: /^in.csv: left out 2 empty rows/ },
 ])("tells what it assumed: $note", async ({ text, note }) => {
   const workspace = new Workspace({ "in.csv": text });
@@ -107,7 +107,7 @@ test("a delimiter that could be either of two is not guessed", async () => {
 
 test("a line that could be a title or a column's name is not guessed", async () => {
   const error = await new Workspace({ "in.csv": "People\nname;city\nAnn;Rome\n" }).failure({ from });
-  expect(error.message).toMatch(/may be a title above fields separated by ";".*set skip/);
+  expect(error.message).toMatch(/may be a title above fields separated by ";".*set skipLines/);
 });
 
 /** So long that only its beginning is looked at before DuckDB reads it. */

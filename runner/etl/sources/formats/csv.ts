@@ -31,7 +31,7 @@ function delimited(extensions: readonly string[], usualDelimiter: string): FileS
       "escape",
       "decimal",
       "header",
-      "skip",
+      "skipLines",
       "nulls",
       "encoding",
       "columns",

@@ -43,6 +43,6 @@ export function titleRows(rows: readonly SheetRow[]): number {
 }
 
 function undecided(upper: SheetRow, lower: SheetRow): TaskError {
-  const choices = `set skip to ${upper.number - 1} or ${lower.number - 1}`;
+  const choices = `set skipLines to ${upper.number - 1} or ${lower.number - 1}`;
   return new TaskError("UnreadableSource", `row ${upper.number} or row ${lower.number} may be the header; ${choices}`);
 }

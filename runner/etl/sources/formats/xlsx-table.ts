@@ -19,7 +19,7 @@ const BATCH_LENGTH = 2 ** 18;
 const DOUBTFUL_NUMBER = /^\s*-?[1-9]\d{0,2}\.\d{3}\s*$/;
 const NUMBERS_REMEDY = "store its cells as numbers, or respell and cast them in a step";
 
-type Options = Pick<SourceSpec, "header" | "skip" | "nulls" | "columns" | "dateOrder">;
+type Options = Pick<SourceSpec, "header" | "skipLines" | "nulls" | "columns" | "dateOrder">;
 
 interface SheetColumn {
   name: string;
@@ -116,7 +116,7 @@ export class SheetTable {
   }
 
   #take(row: SheetRow): void {
-    if (row.number <= (this.#options.skip ?? 0)) return;
+    if (row.number <= (this.#options.skipLines ?? 0)) return;
     if (!this.#beginning) this.#copyRow(row);
     else if (this.#beginning.push(row) === BEGINNING_ROWS) this.#findHeader();
   }
@@ -125,7 +125,7 @@ export class SheetTable {
     const rows = this.#beginning ?? [];
     this.#beginning = undefined;
     if (rows.length > 0 && this.#options.header !== false) {
-      this.title = rows.splice(0, this.#options.skip === undefined ? titleRows(rows) : 0);
+      this.title = rows.splice(0, this.#options.skipLines === undefined ? titleRows(rows) : 0);
       this.header = rows.shift();
       this.#lastRow = this.header?.number;
     }

@@ -64,9 +64,9 @@ test.each<[string, Value[][]]>([
 });
 
 test.each<[Value[][], string]>([
-  [[["Sales"], [], ["id"], [1], [2]], "row 1 or row 3 may be the header; set skip to 0 or 2"],
-  [[["id"], [1, 2], [3, 4]], "row 1 or row 2 may be the header; set skip to 0 or 1"],
-  [[["Who", null, "When"], HEADER, ...ROWS], "row 1 or row 2 may be the header; set skip to 0 or 1"],
+  [[["Sales"], [], ["id"], [1], [2]], "row 1 or row 3 may be the header; set skipLines to 0 or 2"],
+  [[["id"], [1, 2], [3, 4]], "row 1 or row 2 may be the header; set skipLines to 0 or 1"],
+  [[["Who", null, "When"], HEADER, ...ROWS], "row 1 or row 2 may be the header; set skipLines to 0 or 1"],
   [[["n"], ["<c><f>1+1</f><v></v></c>"], [1]], "the formula in A2 has no saved result"],
 ])("does not guess at %j", async (rows, message) => {
   expect((await workbook({ Data: rows }).failure({ from: { path: "a.xlsx" } })).message).toContain(message);
@@ -79,10 +79,12 @@ test.each(["1.200", "1,200"])("the text %s among numbers is not guessed at", asy
   expect(workspace.logged).toEqual([expect.stringMatching(/more than one way; to read numbers, store its cells/)]);
 });
 
-test("takes skip, header, columns and nulls", async () => {
+test("takes skipLines, header, columns and nulls", async () => {
   const workspace = workbook({ Data: [["Sales"], [1, '<c t="e"><v>#N/A</v></c>'], [2, 5]] });
   const columns = [{ name: "id" }, { name: "n", type: "DOUBLE" }];
-  expect(await csv(workspace, { skip: 1, header: false, columns, nulls: ["#N/A"] })).toBe(lines("id,n", "1,", "2,5.0"));
+  expect(await csv(workspace, { skipLines: 1, header: false, columns, nulls: ["#N/A"] })).toBe(
+    lines("id,n", "1,", "2,5.0"),
+  );
 });
 
 test("gives each column the type of its cells", async () => {

@@ -3,7 +3,7 @@ import type { SingleFileFormat } from "../source.ts";
 
 export const xlsx: SingleFileFormat = {
   extensions: [".xlsx", ".xlsm"],
-  options: ["sheet", "header", "skip", "nulls", "columns", "dateOrder"],
+  options: ["sheet", "header", "skipLines", "nulls", "columns", "dateOrder"],
   async open(file, spec, context) {
     const [{ openSheet }, { SheetTable }] = await Promise.all([
       import("./xlsx-workbook.ts"),
@@ -22,7 +22,7 @@ export const xlsx: SingleFileFormat = {
       throw new TaskError("UnreadableSource", `the formula in ${formulas.uncomputed} has no saved result; ${remedy}`);
     }
     if (title.length > 0)
-      warn(`took row ${header?.number} for the header, and left out what is above it; set skip to choose`);
+      warn(`took row ${header?.number} for the header, and left out what is above it; set skipLines to choose`);
     if (emptyRows > 0) context.task.log(`left out ${emptyRows} empty ${emptyRows === 1 ? "row" : "rows"}`);
     return table.reader(warn);
   },

@@ -1,11 +1,12 @@
 import type { OnFailure, RowRules, RuleName, TableRules } from "../../../../crds/schema/etl/check.ts";
 import type { Rendered } from "../../../../crds/schema/fields.ts";
+import { exceeds } from "../../../../crds/schema/percentage.ts";
 import { asInput, type Column, findColumn, type Rows } from "../../engine/rows.ts";
 import { hasNoColumns } from "../../sinks/sink.ts";
 import { mayShuffle, numbered } from "../row-wise.ts";
 import type { StepContext, StepPlan, StepPlanner } from "../step.ts";
 import { examplesOf } from "./examples.ts";
-import { exceeds, type Outcome, someHave, type Verdict } from "./finding.ts";
+import { type Outcome, someHave, type Verdict } from "./finding.ts";
 import { references } from "./references.ts";
 import { condition, pattern, required, type } from "./row-rules.ts";
 import type { CheckSpec, RowRule, RowTest, Subject, TableRule } from "./rule.ts";

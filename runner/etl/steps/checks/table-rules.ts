@@ -1,8 +1,9 @@
+import { exceeds } from "../../../../crds/schema/percentage.ts";
 import { TaskError } from "../../../context.ts";
 import { quoteName, quoteText } from "../../engine/sql.ts";
 import { DATE } from "../../sources/types/text-types.ts";
 import { examplesOf } from "./examples.ts";
-import { exceeds, figure, rowCount as rows, someHave } from "./finding.ts";
+import { figure, rowCount as rows, someHave } from "./finding.ts";
 import type { TableRule } from "./rule.ts";
 import { asMoment, between } from "./values.ts";
 

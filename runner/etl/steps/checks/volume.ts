@@ -1,4 +1,5 @@
-import { exceeds, figure, rowCount } from "./finding.ts";
+import { exceeds } from "../../../../crds/schema/percentage.ts";
+import { figure, rowCount } from "./finding.ts";
 import type { TableRule } from "./rule.ts";
 
 const DEFAULT_RUNS = 7;
