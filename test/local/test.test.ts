@@ -27,7 +27,9 @@ function leatTest(place, spec, cases, ...flags) {
 async function differences(place, spec, cases) {
   const { stdout, stderr } = await leatTest(place, spec, cases, "-o", "json");
   if (!stdout) throw new Error(stderr);
-  return JSON.parse(stdout).map((verdict) => verdict.differences);
+  const { passed, cases: verdicts } = JSON.parse(stdout);
+  if (passed !== verdicts.every((verdict) => verdict.passed)) throw new Error(`the total is wrong: ${stdout}`);
+  return verdicts.map((verdict) => verdict.differences);
 }
 
 const ids = (...values) => values.map((id) => ({ id }));

@@ -166,3 +166,19 @@ describe.concurrent.each([
     ]);
   });
 });
+
+test("-o json gives each problem its place and its severity", async ({ place, expect }) => {
+  const tasks = [
+    { name: "a", dependsOn: ["b"] },
+    { name: "c", triggerRule: "AllDone" },
+  ];
+  place.write("p.yaml", stream([resource("Pipeline", "demo", { tasks })]));
+  const where = { file: "p.yaml", line: expect.any(Number), column: expect.any(Number), message: expect.any(String) };
+  expect(JSON.parse((await place.leat(["validate", "p.yaml", "-o", "json"])).stdout)).toEqual({
+    valid: false,
+    problems: [
+      { ...where, severity: "Error" },
+      { ...where, severity: "Warning" },
+    ],
+  });
+});

@@ -120,6 +120,11 @@ test("as kubectl leat: backfill, pause, resume, -A and completion", async ({ pla
   );
 
   expect(await leat("pause", "demo")).toBe("pipeline/demo paused\n");
+  const paused = { kind: "Pipeline", spec: { paused: true } };
+  expect(JSON.parse(await leat("pause", "demo", "demo", "-o", "json"))).toMatchObject({
+    kind: "List",
+    items: [paused, paused],
+  });
   expect(await leat("status", "-A")).toMatch(new RegExp(`${place.name} +demo .*paused`));
   await leat("resume", "demo");
   expect((await place.list(PIPELINES))[0].spec).not.toHaveProperty("paused");

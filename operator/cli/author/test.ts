@@ -134,6 +134,6 @@ export async function test(paths: string[], { output }: { output?: Format }, run
   }
   const failed = verdicts.filter(({ passed }) => !passed).length;
   say(`\n${verdicts.length - failed} of ${verdicts.length} cases passed`);
-  if (output) printAs(output, verdicts);
+  if (output) printAs(output, { passed: failed === 0, cases: verdicts });
   return failed > 0 ? EXIT.failed : EXIT.success;
 }

@@ -35,6 +35,11 @@ function* refusals({ pipelines, runs, backfills }: Manifests): Iterable<Located>
   }
 }
 
+const withSeverity = ({ warning, ...problem }: Located): object => ({
+  ...problem,
+  severity: warning ? "Warning" : "Error",
+});
+
 export function validate(files: string[], { output }: { output?: Format }): number {
   const manifests = readManifests(files, false);
   const { count } = manifests;
@@ -43,7 +48,7 @@ export function validate(files: string[], { output }: { output?: Format }): numb
   if (isValid && count === 0)
     throw new UsageError(`${files.join(", ")}: found no Pipeline or other resource of Leat's`);
   if (output) {
-    printAs(output, { valid: isValid, problems });
+    printAs(output, { valid: isValid, problems: problems.map(withSeverity) });
   } else {
     print(process.stderr, problems.map(formatProblem));
     if (isValid) console.log(`${count} ${count === 1 ? "resource is" : "resources are"} valid`);

@@ -24,12 +24,18 @@ interface Flags extends WaitFlags {
 
 const KINDS = { Pipeline: PIPELINES, PipelineRun: RUNS, Backfill: BACKFILLS } as const;
 
-/** Says what was done as kubectl would, and waits if that was asked for. */
-async function report(site: Site, subject: Subject, done: string, flags: Flags): Promise<number> {
-  const line = `${subject.kind.toLowerCase()}/${subject.metadata.name} ${done}`;
-  print(flags.output ? process.stderr : process.stdout, [line]);
-  if ((flags.wait || flags.timeout) && subject.kind !== "Pipeline") return showUntilEnded(site, subject, flags);
-  if (flags.output) printAs(flags.output, (await site.get<Subject>(KINDS[subject.kind], subject.metadata)) ?? subject);
+/** As kubectl would. */
+const say = ({ kind, metadata }: Subject, done: string, { output }: Flags): void =>
+  print(output ? process.stderr : process.stdout, [`${kind.toLowerCase()}/${metadata.name} ${done}`]);
+
+const reread = async (site: Site, subject: Subject): Promise<Subject> =>
+  (await site.get<Subject>(KINDS[subject.kind], subject.metadata)) ?? subject;
+
+/** Says what was done, and waits if that was asked for. */
+async function report(site: Site, subject: PipelineRun | Backfill, done: string, flags: Flags): Promise<number> {
+  say(subject, done, flags);
+  if (flags.wait || flags.timeout) return showUntilEnded(site, subject, flags);
+  if (flags.output) printAs(flags.output, await reread(site, subject));
   return EXIT.success;
 }
 
@@ -137,10 +143,15 @@ async function onlyActiveRun(site: Site, pipeline: Pipeline): Promise<PipelineRu
 
 export async function setPaused(names: string[], isPaused: boolean, flags: SiteFlags): Promise<number> {
   const site = await openSite(flags);
-  for (const pipeline of await Promise.all(names.map((name) => find(site, name, [PIPELINES])))) {
+  const pipelines = await Promise.all(names.map((name) => find(site, name, [PIPELINES])));
+  for (const pipeline of pipelines) {
     const isChange = isPaused !== (pipeline.spec.paused === true);
     if (isChange) await orders.setPaused(site, pipeline, isPaused);
-    await report(site, pipeline, isChange ? (isPaused ? "paused" : "resumed") : "unchanged", flags);
+    say(pipeline, isChange ? (isPaused ? "paused" : "resumed") : "unchanged", flags);
+  }
+  if (flags.output) {
+    const items = await Promise.all(pipelines.map((pipeline) => reread(site, pipeline)));
+    printAs(flags.output, items.length === 1 ? items[0] : { apiVersion: "v1", kind: "List", items });
   }
   return EXIT.success;
 }
