@@ -14,13 +14,15 @@ watchNamespace: ""
 watchNamespaceSelector: {}
 
 # Install and upgrade the CRDs with the chart. An uninstall keeps them, and so every Pipeline.
-# Set to false for a second release in the same cluster, or if you apply crds/ yourself.
-installCRDs: true
+# Disable it for a second release in the same cluster, or if you apply crds/ yourself.
+crds:
+  enabled: true
 
 # Install the ClusterRoles leat-view, leat-edit and leat-trigger. The first two extend Kubernetes' view, edit and admin.
 # With them comes an admission policy, which keeps a run made by hand from passing as one of the operator's.
-# Set to false for a second release in the same cluster.
-installUserRoles: true
+# Disable it for a second release in the same cluster.
+userRoles:
+  enabled: true
 
 # What tasks may use. A list that is left out allows everything, and an empty one nothing. See docs/security.md.
 restrictions: {}
@@ -73,7 +75,7 @@ openLineage:
 web:
   enabled: false
   # The cluster's name on the page.
-  label: cluster
+  clusterName: cluster
   resources:
     requests: {cpu: 10m, memory: 96Mi}
     limits: {memory: 512Mi}

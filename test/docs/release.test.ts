@@ -46,7 +46,7 @@ test("the packed chart runs the published image", async ({ onTestFinished }) => 
   expect(await release("chart", "/", folder)).toMatchObject({ code: 2, stderr: expect.stringContaining("REPOSITORY") });
   expect(await release("chart", "example.com/team", folder)).toMatchObject({ code: 0 });
   const chart = join(folder, `leat-${version}.tgz`);
-  const manifests = await output("helm", ["template", chart, "--kube-version=1.31.0", "--set=installCRDs=false"], {
+  const manifests = await output("helm", ["template", chart, "--kube-version=1.31.0", "--set=crds.enabled=false"], {
     env,
   });
   expect(manifests).toMatch(new RegExp(`image: "?example.com/team/leat:${version}"?\n`));

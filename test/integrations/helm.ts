@@ -3,7 +3,7 @@ import { output, start } from "../support/command.ts";
 
 export const documentsIn = (text) => parseAllDocuments(text).flatMap((document) => document.toJS() ?? []);
 
-const template = ["template", "leat", "charts/leat", "--namespace=leat", "--set=installCRDs=false", "--values=-"];
+const template = ["template", "leat", "charts/leat", "--namespace=leat", "--set=crds.enabled=false", "--values=-"];
 
 export const renderChart = async (values = {}) =>
   documentsIn(await output("helm", template, { input: JSON.stringify(values) }));

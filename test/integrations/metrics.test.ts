@@ -35,9 +35,9 @@ test("every counter is there at 0 before anything happens, so increase() sees it
     "task_retries_total{task=load}": 1,
     "task_failures_total{task=load}": 0,
     missed_deadlines_total: 1,
-    "rows_total{task=load,outcome=read}": 5,
-    "rows_total{task=load,outcome=written}": 4,
-    "rows_total{task=load,outcome=rejected}": 1,
+    "rows_read_total{task=load}": 5,
+    "rows_written_total{task=load}": 4,
+    "rows_rejected_total{task=load}": 1,
   });
 });
 
@@ -73,8 +73,8 @@ test("every item counts once, even those whose details the status drops, and non
   space.pipeline({ tasks: [etl("load", { forEach: Array.from({ length: 120 }, (_, at) => at) })] }).wait("1m");
   expect(read(scrape())).toMatchObject({
     "attempts_total{phase=Succeeded}": 120,
-    "rows_total{task=load,outcome=read}": 1200,
-    "check_bad_rows{task=load,check=id_unique,outcome=Dropped}": 120,
+    "rows_read_total{task=load}": 1200,
+    "check_bad_rows{task=load,check=id_unique}": 120,
   });
   expect(scrape()).not.toMatch(/index=|demo-\d/);
 });

@@ -11,7 +11,11 @@ beforeAll(() =>
   Promise.all([
     installChart({ watchNamespaceSelector: { matchExpressions: [{ key: "shard", operator: "DoesNotExist" }] } }),
     installChart(
-      { watchNamespaceSelector: { matchLabels: { shard: "second" } }, installCRDs: false, installUserRoles: false },
+      {
+        watchNamespaceSelector: { matchLabels: { shard: "second" } },
+        crds: { enabled: false },
+        userRoles: { enabled: false },
+      },
       { namespace: SECOND },
     ),
   ]),

@@ -1,4 +1,4 @@
-{{- if .Values.installUserRoles }}
+{{- if .Values.userRoles.enabled }}
 # The other half of leat-trigger. A run's trigger decides its limits and what its handler is told, and its owner when it is
 # deleted. Only the operator, and those who could edit the Pipeline anyway, may choose them.
 apiVersion: admissionregistration.k8s.io/v1

@@ -1,4 +1,4 @@
-{{- if .Values.installUserRoles }}
+{{- if .Values.userRoles.enabled }}
 {{- $kinds := "[pipelines, pipelineruns, backfills, connections, pools, assets]" }}
 # No resource holds a Secret's value, and a status holds nothing that view cannot read in Pods and their logs.
 apiVersion: rbac.authorization.k8s.io/v1

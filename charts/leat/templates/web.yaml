@@ -30,7 +30,7 @@ spec:
           command: [leat-web]
           args:
             - --ca-file=/authority/ca.crt
-            - {{ printf "--label=%s" .Values.web.label | quote }}
+            - {{ printf "--label=%s" .Values.web.clusterName | quote }}
             {{- with .Values.watchNamespace }}
             - --namespace={{ . }}
             {{- end }}

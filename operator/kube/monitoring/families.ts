@@ -10,7 +10,7 @@ import type { Resources } from "../caches/resources.ts";
 import { type KubeObject, keyOf } from "../client/kinds.ts";
 import { counter, expose, type Family, gauge, histogram, type Sample, secondsAt, summary } from "./exposition.ts";
 import { type Latest, latestOf } from "./latest.ts";
-import { RUN_BUCKETS, type Tallies, Tally, type TaskTally } from "./tallies.ts";
+import { ROW_COUNTS, RUN_BUCKETS, type Tallies, Tally, type TaskTally } from "./tallies.ts";
 
 class Subject {
   readonly pipeline: Pipeline;
@@ -92,10 +92,13 @@ const COUNTS: Family<Subject>[] = [
     "How long tasks waited for limits or a Pod.",
     byTask(({ waits }) => split("stage", waits)),
   ),
-  counter(
-    "rows_total",
-    "Rows of etl tasks.",
-    byTask(({ rows }) => split("outcome", rows)),
+  // These overlap, so a sum over a label would count a row twice.
+  ...ROW_COUNTS.map((what) =>
+    counter(
+      `rows_${what}_total`,
+      `Rows that etl tasks have ${what}.`,
+      byTask(({ rows }) => [[rows?.[what]]]),
+    ),
   ),
 ];
 

@@ -25,7 +25,7 @@ export function latestOf({ tasks }: Tally, runs: readonly PipelineRun[]): Latest
   for (const [task, { rows: isEtl }] of tasks) {
     const status = runs.map((run) => taskOf(run, task)).findLast((one) => one?.outputs && hasEnded(one.phase));
     if (!status) continue;
-    if (isEtl) for (const { count, ...check } of checkCounts(status)) checks.push([count, { task, ...check }]);
+    if (isEtl) for (const [check, count] of checkCounts(status)) checks.push([count, { task, check }]);
     else for (const [output, value] of [...numericOutputs(status)].sort()) outputs.push([value, { task, output }]);
   }
   const kept = { checks: checks.filter(fits).slice(0, MAX_SERIES), outputs: outputs.filter(fits).slice(0, MAX_SERIES) };

@@ -20,6 +20,7 @@ const ROW_OUTPUTS = {
   rejected: "rowsRejected",
   quarantined: "rowsQuarantined",
 } as const;
+export const ROW_COUNTS = Object.keys(ROW_OUTPUTS) as (keyof typeof ROW_OUTPUTS)[];
 
 export class TaskTally {
   failures = 0;
@@ -94,8 +95,7 @@ function countAttempt(
   if (isFirst && !checks) task.waits.start += secondsBetween(createdAt, startedAt ?? finishedAt ?? createdAt);
   const { rows } = task;
   if (!rows || !isEtl) return;
-  for (const kind of Object.keys(rows) as (keyof typeof rows)[])
-    rows[kind] += numberAt(outputs, ROW_OUTPUTS[kind]) ?? 0;
+  for (const kind of ROW_COUNTS) rows[kind] += numberAt(outputs, ROW_OUTPUTS[kind]) ?? 0;
 }
 
 function countTasks(tally: Tally, before: RunStatus | undefined, after: RunStatus, now: string): void {

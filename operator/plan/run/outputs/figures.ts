@@ -37,21 +37,13 @@ export function summaryOf(task: TaskStatus): JsonObject {
   };
 }
 
-export interface CheckCount {
-  check: string;
-  outcome: string;
-  count: number;
-}
-
-/** An etl task's bad rows by check and outcome, added up likewise. */
-export function checkCounts(task: TaskStatus): CheckCount[] {
-  const counts = new Map<string, CheckCount>();
+/** An etl task's bad rows by check, added up likewise. */
+export function checkCounts(task: TaskStatus): Map<string, number> {
+  const counts = new Map<string, number>();
   for (const { quality, checks } of outputsOfUnits(task)) {
-    for (const { check, outcome } of Array.isArray(quality) ? quality.map(fieldsOf) : []) {
-      if (typeof check !== "string" || typeof outcome !== "string") continue;
-      const key = `${outcome} ${check}`;
-      counts.set(key, { check, outcome, count: (counts.get(key)?.count ?? 0) + (numberAt(checks, check) ?? 0) });
+    for (const { check } of Array.isArray(quality) ? quality.map(fieldsOf) : []) {
+      if (typeof check === "string") counts.set(check, (counts.get(check) ?? 0) + (numberAt(checks, check) ?? 0));
     }
   }
-  return [...counts.values()];
+  return counts;
 }
