@@ -76,7 +76,7 @@ spec:
                 description: When that was recorded.
               observedUpdate:
                 type: string
-                description: The last value of spec.update that was recorded.
+                description: Internal. The last value of spec.update that was recorded.
               events:
                 type: array
                 description: The latest 100 events.
@@ -92,7 +92,7 @@ spec:
                       description: Counts from 1.
                     id:
                       type: string
-                      description: Keeps it from being recorded twice.
+                      description: Internal. Keeps it from being recorded twice.
                     at:
                       type: string
                       format: date-time
@@ -105,7 +105,7 @@ spec:
                       description: The task that made it.
                     through:
                       type: array
-                      description: The Pipelines that led to it. It starts none of them again.
+                      description: Internal. The Pipelines that led to it. It starts none of them again.
                       items:
                         type: string
             default:

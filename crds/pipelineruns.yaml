@@ -479,7 +479,7 @@ spec:
                 - reason
                 - message
                 - since
-                description: Present once the run was cancelled or ran out of time.
+                description: Internal. Present once the run was cancelled or ran out of time.
                 properties:
                   reason:
                     type: string
@@ -597,7 +597,7 @@ spec:
                           blockedAt:
                             type: string
                             format: date-time
-                            description: When it first met a fault that keeps it from starting.
+                            description: Internal. When it first met a fault that keeps it from starting.
                           startedAt:
                             type: string
                             format: date-time
@@ -612,7 +612,7 @@ spec:
                             - reason
                             - message
                             - since
-                            description: Present while its Pod is being stopped.
+                            description: Internal. Present while its Pod is being stopped.
                             properties:
                               reason:
                                 type: string
@@ -626,7 +626,7 @@ spec:
                                 description: When it was decided.
                     spent:
                       type: object
-                      description: What the attempts that the status had no room for have used of each retry limit.
+                      description: Internal. What the attempts that the status had no room for have used of each retry limit.
                       additionalProperties:
                         type: integer
                     run:
@@ -778,7 +778,7 @@ spec:
                                     blockedAt:
                                       type: string
                                       format: date-time
-                                      description: When it first met a fault that keeps it from starting.
+                                      description: Internal. When it first met a fault that keeps it from starting.
                                     startedAt:
                                       type: string
                                       format: date-time
@@ -793,7 +793,7 @@ spec:
                                       - reason
                                       - message
                                       - since
-                                      description: Present while its Pod is being stopped.
+                                      description: Internal. Present while its Pod is being stopped.
                                       properties:
                                         reason:
                                           type: string
@@ -807,7 +807,7 @@ spec:
                                           description: When it was decided.
                               spent:
                                 type: object
-                                description: What the attempts that the status had no room for have used of each retry limit.
+                                description: Internal. What the attempts that the status had no room for have used of each retry limit.
                                 additionalProperties:
                                   type: integer
                               run:
@@ -815,7 +815,7 @@ spec:
                                 description: The run that a pipeline task started.
                     demand:
                       type: object
-                      description: What its attempts need of limits that runs share.
+                      description: Internal. What its attempts need of limits that runs share.
                       properties:
                         pool:
                           type: string
@@ -858,7 +858,7 @@ spec:
                             description: The event's number, once the Asset has recorded it.
                     cache:
                       type: array
-                      description: For each item, a hash of its cache key and when the result was made.
+                      description: Internal. For each item, a hash of its cache key and when the result was made.
                       items:
                         type: string
                     clears:
@@ -888,7 +888,7 @@ spec:
                 required:
                 - claim
                 - singleNode
-                description: The volume at /workspace.
+                description: Internal. The volume at /workspace.
                 properties:
                   claim:
                     type: string
@@ -898,14 +898,14 @@ spec:
                     description: Whether Pods that use it are kept on one node.
               bucket:
                 type: string
-                description: The Connection whose bucket holds the run's folder.
+                description: Internal. The Connection whose bucket holds the run's folder.
               runner:
                 type: object
                 required:
                 - name
                 - pullPolicy
                 - pullSecrets
-                description: The operator's runner image when the run started. Saved logs are read with it.
+                description: Internal. The operator's runner image when the run started. Saved logs are read with it.
                 properties:
                   name:
                     type: string
@@ -923,7 +923,7 @@ spec:
                 required:
                 - uid
                 - createdAt
-                description: Present on a run that was restored from a backup.
+                description: Internal. Present on a run that was restored from a backup.
                 properties:
                   uid:
                     type: string
@@ -934,10 +934,10 @@ spec:
                     description: When it was first created.
               revision:
                 type: string
-                description: A hash of the definition's tasks and params.
+                description: Internal. A hash of the definition's tasks and params.
               definition:
                 type: object
-                description: The Pipeline's spec when the run started, so that an edit never changes a run.
+                description: Internal. The Pipeline's spec when the run started, so that an edit never changes a run.
                 x-kubernetes-preserve-unknown-fields: true
             default:
               observedGeneration: -1

@@ -12,11 +12,14 @@ export type AssetSpec = z.infer<typeof AssetSpec>;
 
 const AssetEvent = z.strictObject({
   number: z.int().describe("Counts from 1."),
-  id: z.string().describe("Keeps it from being recorded twice."),
+  id: z.string().describe("Internal. Keeps it from being recorded twice."),
   at: timestamp.describe("When it was recorded."),
   run: z.string().describe("The run that made it.").optional(),
   task: z.string().describe("The task that made it.").optional(),
-  through: z.array(z.string()).describe("The Pipelines that led to it. It starts none of them again.").optional(),
+  through: z
+    .array(z.string())
+    .describe("Internal. The Pipelines that led to it. It starts none of them again.")
+    .optional(),
 });
 export type AssetEvent = z.infer<typeof AssetEvent>;
 
@@ -26,7 +29,7 @@ export const AssetStatus = z
     observedGeneration: z.int().describe("The generation of the spec that this status describes.").optional(),
     lastEvent: z.int().describe("The number of the latest event.").optional(),
     updatedAt: timestamp.describe("When that was recorded.").optional(),
-    observedUpdate: z.string().describe("The last value of spec.update that was recorded.").optional(),
+    observedUpdate: z.string().describe("Internal. The last value of spec.update that was recorded.").optional(),
     events: z.array(AssetEvent).describe("The latest 100 events.").optional(),
   })
   .describe("Its numbered updates.");

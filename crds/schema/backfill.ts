@@ -37,7 +37,7 @@ const count = (what: string) => z.int().describe(`How many intervals ${what}.`).
 const Active = z.strictObject({
   run: z.string().describe("The run's name."),
   ...Interval.shape,
-  created: z.boolean().describe("Whether the run has been seen to exist.").optional(),
+  created: z.boolean().describe("Internal. Whether the run has been seen to exist.").optional(),
 });
 
 const Failure = Active.omit({ created: true }).extend({
@@ -58,8 +58,8 @@ export const BackfillStatus = z
     active: z.array(Active).describe("The runs under way.").optional(),
     failures: z.array(Failure).describe("The first 50 intervals that failed.").optional(),
     preview: z.array(Interval).describe("In a dry run, the first 100 intervals that would run.").optional(),
-    remaining: Interval.describe("The span that it has not reached yet.").optional(),
-    schedule: jsonObject.describe("The Pipeline's schedule when it started.").optional(),
+    remaining: Interval.describe("Internal. The span that it has not reached yet.").optional(),
+    schedule: jsonObject.describe("Internal. The Pipeline's schedule when it started.").optional(),
   })
   .describe("What the operator last saw.");
 export type BackfillStatus = z.infer<typeof BackfillStatus>;

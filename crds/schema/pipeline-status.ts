@@ -5,11 +5,13 @@ import { summaryFields } from "./resource.ts";
 import { Interval, RunPhase } from "./run-status.ts";
 
 const ScheduleState = z.strictObject({
-  version: z.string().describe("A hash of the schedule. Absent while paused.").optional(),
-  since: timestamp.describe("When that schedule was applied or resumed.").optional(),
-  dueUntil: timestamp.describe("The end of the last interval that was given a run or passed over.").optional(),
-  queued: z.array(Interval).describe("Spans whose intervals wait for a run.").optional(),
-  replacing: z.string().describe("The run that overlap is cancelling.").optional(),
+  version: z.string().describe("Internal. A hash of the schedule. Absent while paused.").optional(),
+  since: timestamp.describe("Internal. When that schedule was applied or resumed.").optional(),
+  dueUntil: timestamp
+    .describe("Internal. The end of the last interval that was given a run or passed over.")
+    .optional(),
+  queued: z.array(Interval).describe("Internal. Spans whose intervals wait for a run.").optional(),
+  replacing: z.string().describe("Internal. The run that overlap is cancelling.").optional(),
   skipped: z.int().describe("How many intervals overlap has passed over.").optional(),
 });
 export type ScheduleState = z.infer<typeof ScheduleState>;
@@ -80,16 +82,18 @@ export const PipelineStatus = z
       .optional(),
     nextRunAt: timestamp.describe("When the next interval ends, and its run is due.").optional(),
     schedule: ScheduleState.describe("How far the schedule has come.").optional(),
-    assets: z.array(Cursor).describe("How far each Asset's events have been consumed.").optional(),
-    history: z.array(Span).describe("The spans that pruned runs covered, up to 500.").optional(),
+    assets: z.array(Cursor).describe("Internal. How far each Asset's events have been consumed.").optional(),
+    history: z.array(Span).describe("Internal. The spans that pruned runs covered, up to 500.").optional(),
     alerts: z.array(Firing).describe("The alerts that are firing.").optional(),
     missedDeadlines: z.array(Missed).describe("The last 10 deadlines that were missed.").optional(),
-    handlers: z.array(HandlerState).describe("What each handler has been told.").optional(),
+    handlers: z.array(HandlerState).describe("Internal. What each handler has been told.").optional(),
     handled: z
       .record(z.string(), z.array(z.string()))
-      .describe("For each run, hashes of its events that have been dealt with, or a time up to which all have.")
+      .describe(
+        "Internal. For each run, hashes of its events that have been dealt with, or a time up to which all have.",
+      )
       .optional(),
-    starting: z.array(Starting).describe("Runs that are decided, and not yet seen to exist.").optional(),
+    starting: z.array(Starting).describe("Internal. Runs that are decided, and not yet seen to exist.").optional(),
     watermarks: z
       .array(
         z.strictObject({
@@ -109,7 +113,7 @@ export const PipelineStatus = z
         reason: z.string().describe("Its reason when last seen.").optional(),
         message: z.string().describe("Its message when last seen.").optional(),
       })
-      .describe("The run that the last apply started. Ready follows it, even once the run is pruned.")
+      .describe("Internal. The run that the last apply started. Ready follows it, even once the run is pruned.")
       .optional(),
   })
   .describe("What the operator last saw.");

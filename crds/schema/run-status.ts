@@ -42,10 +42,10 @@ const Attempt = z.strictObject({
   cleared: z.boolean().describe("Its task has since been cleared, so it counts against no limit.").optional(),
   checks: z.int().describe("How many checks a sensor has begun.").optional(),
   createdAt: timestamp.describe("When it was recorded, which is before its Job exists."),
-  blockedAt: timestamp.describe("When it first met a fault that keeps it from starting.").optional(),
+  blockedAt: timestamp.describe("Internal. When it first met a fault that keeps it from starting.").optional(),
   startedAt: timestamp.describe("When its container started.").optional(),
   finishedAt: timestamp.describe("When it ended.").optional(),
-  stopping: Stop.describe("Present while its Pod is being stopped.").optional(),
+  stopping: Stop.describe("Internal. Present while its Pod is being stopped.").optional(),
 });
 export type Attempt = z.infer<typeof Attempt>;
 
@@ -62,7 +62,7 @@ const Progress = z.strictObject({
   attempts: z.array(Attempt).describe("Its attempts, oldest first. A clear keeps the last 20.").optional(),
   spent: z
     .record(z.string(), z.int())
-    .describe("What the attempts that the status had no room for have used of each retry limit.")
+    .describe("Internal. What the attempts that the status had no room for have used of each retry limit.")
     .optional(),
   run: z.string().describe("The run that a pipeline task started.").optional(),
 });
@@ -118,11 +118,11 @@ const TaskStatus = z.strictObject({
   ...Progress.shape,
   storedOutputs: StoredOutputs.describe("Where its outputs are, if the status has no room for them.").optional(),
   items: Items.describe("The items of a task with forEach.").optional(),
-  demand: Demand.describe("What its attempts need of limits that runs share.").optional(),
+  demand: Demand.describe("Internal. What its attempts need of limits that runs share.").optional(),
   updates: z.array(Update).describe("The Assets that it updated.").optional(),
   cache: z
     .array(z.string())
-    .describe("For each item, a hash of its cache key and when the result was made.")
+    .describe("Internal. For each item, a hash of its cache key and when the result was made.")
     .optional(),
   clears: z.int().describe("How often it has been cleared.").optional(),
 });
@@ -145,7 +145,7 @@ export const RunStatus = z
     finishedAt: timestamp.describe("When it ended.").optional(),
     resumedAt: timestamp.describe("When an action last made it go on. Its timeout counts from there.").optional(),
     actions: z.array(Done).describe("The actions that have been dealt with, in order.").optional(),
-    stopping: Stop.describe("Present once the run was cancelled or ran out of time.").optional(),
+    stopping: Stop.describe("Internal. Present once the run was cancelled or ran out of time.").optional(),
     tasks: z.array(TaskStatus).describe("Every task, with those under finally last.").optional(),
     params: jsonObject.describe("The value of every param.").optional(),
     interval: Interval.describe("The span of data that the run processes.").optional(),
@@ -154,27 +154,27 @@ export const RunStatus = z
         claim: z.string().describe("The PersistentVolumeClaim."),
         singleNode: z.boolean().describe("Whether Pods that use it are kept on one node."),
       })
-      .describe("The volume at /workspace.")
+      .describe("Internal. The volume at /workspace.")
       .optional(),
-    bucket: z.string().describe("The Connection whose bucket holds the run's folder.").optional(),
+    bucket: z.string().describe("Internal. The Connection whose bucket holds the run's folder.").optional(),
     runner: z
       .strictObject({
         name: z.string().describe("The image."),
         pullPolicy: z.string().describe("When a node pulls it."),
         pullSecrets: z.array(z.string()).describe("The Secrets to pull it with."),
       })
-      .describe("The operator's runner image when the run started. Saved logs are read with it.")
+      .describe("Internal. The operator's runner image when the run started. Saved logs are read with it.")
       .optional(),
     origin: z
       .strictObject({
         uid: z.string().describe("Its first UID, from which its idempotency keys are made."),
         createdAt: timestamp.describe("When it was first created."),
       })
-      .describe("Present on a run that was restored from a backup.")
+      .describe("Internal. Present on a run that was restored from a backup.")
       .optional(),
-    revision: z.string().describe("A hash of the definition's tasks and params.").optional(),
+    revision: z.string().describe("Internal. A hash of the definition's tasks and params.").optional(),
     definition: jsonObject
-      .describe("The Pipeline's spec when the run started, so that an edit never changes a run.")
+      .describe("Internal. The Pipeline's spec when the run started, so that an edit never changes a run.")
       .optional(),
   })
   .describe("What the operator last saw.");

@@ -254,7 +254,7 @@ spec:
                       description: The instant after the last.
                     created:
                       type: boolean
-                      description: Whether the run has been seen to exist.
+                      description: Internal. Whether the run has been seen to exist.
               failures:
                 type: array
                 description: The first 50 intervals that failed.
@@ -301,7 +301,7 @@ spec:
                 required:
                 - start
                 - end
-                description: The span that it has not reached yet.
+                description: Internal. The span that it has not reached yet.
                 properties:
                   start:
                     type: string
@@ -313,7 +313,7 @@ spec:
                     description: The instant after the last.
               schedule:
                 type: object
-                description: The Pipeline's schedule when it started.
+                description: Internal. The Pipeline's schedule when it started.
                 x-kubernetes-preserve-unknown-fields: true
             default:
               observedGeneration: -1

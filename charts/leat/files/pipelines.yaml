@@ -4415,18 +4415,18 @@ spec:
                 properties:
                   version:
                     type: string
-                    description: A hash of the schedule. Absent while paused.
+                    description: Internal. A hash of the schedule. Absent while paused.
                   since:
                     type: string
                     format: date-time
-                    description: When that schedule was applied or resumed.
+                    description: Internal. When that schedule was applied or resumed.
                   dueUntil:
                     type: string
                     format: date-time
-                    description: The end of the last interval that was given a run or passed over.
+                    description: Internal. The end of the last interval that was given a run or passed over.
                   queued:
                     type: array
-                    description: Spans whose intervals wait for a run.
+                    description: Internal. Spans whose intervals wait for a run.
                     items:
                       type: object
                       required:
@@ -4443,13 +4443,13 @@ spec:
                           description: The instant after the last.
                   replacing:
                     type: string
-                    description: The run that overlap is cancelling.
+                    description: Internal. The run that overlap is cancelling.
                   skipped:
                     type: integer
                     description: How many intervals overlap has passed over.
               assets:
                 type: array
-                description: How far each Asset's events have been consumed.
+                description: Internal. How far each Asset's events have been consumed.
                 items:
                   type: object
                   required:
@@ -4467,7 +4467,7 @@ spec:
                       description: The number of the last event that a run was given.
               history:
                 type: array
-                description: The spans that pruned runs covered, up to 500.
+                description: Internal. The spans that pruned runs covered, up to 500.
                 items:
                   type: object
                   required:
@@ -4530,7 +4530,7 @@ spec:
                       description: The deadline.
               handlers:
                 type: array
-                description: What each handler has been told.
+                description: Internal. What each handler has been told.
                 items:
                   type: object
                   required:
@@ -4590,14 +4590,14 @@ spec:
                             description: How many repeats were held back since.
               handled:
                 type: object
-                description: For each run, hashes of its events that have been dealt with, or a time up to which all have.
+                description: Internal. For each run, hashes of its events that have been dealt with, or a time up to which all have.
                 additionalProperties:
                   type: array
                   items:
                     type: string
               starting:
                 type: array
-                description: Runs that are decided, and not yet seen to exist.
+                description: Internal. Runs that are decided, and not yet seen to exist.
                 items:
                   type: object
                   required:
@@ -4639,7 +4639,7 @@ spec:
                 required:
                 - revision
                 - run
-                description: The run that the last apply started. Ready follows it, even once the run is pruned.
+                description: Internal. The run that the last apply started. Ready follows it, even once the run is pruned.
                 properties:
                   revision:
                     type: string

@@ -10,6 +10,35 @@ const NORMAL = { burst: 100, perSecond: 2 };
 
 export type EventType = "Normal" | "Warning";
 
+/** By the kind of the object that the Event is about. */
+export const EVENT_REASONS = {
+  Pipeline: [
+    "RunCreated",
+    "RunNotCreated",
+    "InvalidSpec",
+    "SpecWarning",
+    "IntervalSkipped",
+    "MissedDeadline",
+    "AlertFiring",
+  ],
+  PipelineRun: [
+    "RunStarted",
+    "RunSucceeded",
+    "RunFailed",
+    "RunCancelled",
+    "TaskWaiting",
+    "TaskRetrying",
+    "TaskFailed",
+    "WaitingForApproval",
+    "ActionApplied",
+    "ActionRefused",
+  ],
+  Backfill: ["BackfillPending", "BackfillRunning", "BackfillSucceeded", "BackfillFailed", "BackfillCancelled"],
+  Connection: ["BreakerOpen", "BreakerHalfOpen", "BreakerClosed", "InvalidSpec"],
+} as const;
+type Subject = keyof typeof EVENT_REASONS;
+export type EventReason<K extends Subject> = (typeof EVENT_REASONS)[K][number];
+
 export class EventRecorder {
   readonly #api: Pick<Api, "create">;
   readonly #log: Logger;
@@ -24,11 +53,11 @@ export class EventRecorder {
     this.#now = now;
   }
 
-  record(
-    { apiVersion, kind }: Kind<KubeObject>,
+  record<K extends Subject>(
+    { apiVersion, kind }: Kind<KubeObject & { kind: K }>,
     { metadata: { namespace, name, uid } }: KubeObject,
     type: EventType,
-    reason: string,
+    reason: EventReason<K>,
     message: string,
   ): void {
     if (this.#inFlight.size >= MAX_IN_FLIGHT || (type === "Normal" && !this.#takeAllowance())) return;

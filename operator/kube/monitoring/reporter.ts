@@ -12,10 +12,12 @@ import { describeErrors, describeProblem } from "../../plan/problem.ts";
 import { changesBetween } from "../../plan/run/changes.ts";
 import { endingsBetween } from "../../plan/run/endings.ts";
 import { oneLine } from "../../plan/run/summary.ts";
+import { WAITING_FOR_APPROVAL } from "../../plan/run/tasks/waits.ts";
+import { WAITING_FOR_PAST } from "../../plan/runs.ts";
 import { stamp } from "../../plan/time.ts";
 import type { Api } from "../client/api.ts";
 import { BACKFILLS, CONNECTIONS, PIPELINES, RUNS } from "../client/kinds.ts";
-import { EventRecorder, type EventType } from "./events.ts";
+import { type EventReason, EventRecorder, type EventType } from "./events.ts";
 import type { Lineage } from "./lineage.ts";
 import type { Metrics } from "./metrics.ts";
 import { hasRunEnded } from "./tallies.ts";
@@ -24,8 +26,8 @@ import { hasRunEnded } from "./tallies.ts";
 export const ORDINARY_WAITS: readonly unknown[] = [
   undefined,
   "NotYet",
-  "WaitingForApproval",
-  "WaitingForPast",
+  WAITING_FOR_APPROVAL,
+  WAITING_FOR_PAST,
   "WaitingForPool",
   "MaxActiveTasksReached",
 ];
@@ -56,7 +58,7 @@ export class Reporter {
   pipelineChanged(pipeline: Pipeline, status: PipelineStatus, { spec, problems, workflow }: Compiled): void {
     const { status: before = {} } = pipeline;
     const tally = this.#metrics.tallies.declare(pipeline.metadata, workflow?.spec);
-    const warn = (reason: string, message: string, about?: About): void =>
+    const warn = (reason: EventReason<"Pipeline">, message: string, about?: About): void =>
       this.#aboutPipeline(pipeline, "Warning", reason, message, about);
     const isEdited = status.observedGeneration !== before.observedGeneration;
     // An edit to another Pipeline, such as an instance's base, can make this one invalid too.
@@ -77,13 +79,16 @@ export class Reporter {
   }
 
   backfillChanged(backfill: Backfill, { phase, message = "" }: BackfillStatus): void {
-    if (phase === backfill.status?.phase) return;
+    if (!phase || phase === backfill.status?.phase) return;
     this.#events.record(BACKFILLS, backfill, phase === "Failed" ? "Warning" : "Normal", `Backfill${phase}`, message);
   }
 
-  connectionChanged(connection: Connection, { state, message = "tasks are let through" }: ConnectionStatus): void {
+  connectionChanged(
+    connection: Connection,
+    { state = "Closed", message = "tasks are let through" }: ConnectionStatus,
+  ): void {
     if (state === (connection.status?.state ?? "Closed")) return;
-    const reason = state === "Invalid" ? "InvalidSpec" : `Breaker${state}`;
+    const reason = state === "Invalid" ? "InvalidSpec" : (`Breaker${state}` as const);
     this.#events.record(CONNECTIONS, connection, state === "Closed" ? "Normal" : "Warning", reason, message);
   }
 
@@ -127,7 +132,13 @@ export class Reporter {
       if (change.kind === "task") this.#taskChanged(run, change.task, log);
     if (!hasRunEnded(run.status, status)) return;
     log.info({ phase, reason }, `run ended: ${message}`);
-    this.#events.record(RUNS, run, phase === "Failed" ? "Warning" : "Normal", `Run${phase}`, message);
+    this.#events.record(
+      RUNS,
+      run,
+      phase === "Failed" ? "Warning" : "Normal",
+      `Run${phase}` as EventReason<"PipelineRun">,
+      message,
+    );
   }
 
   /** Resolves when the Events on their way have arrived. */
@@ -140,13 +151,19 @@ export class Reporter {
     const isTrouble =
       phase === "Failed" || phase === "Retrying" || (phase === "Waiting" && !ORDINARY_WAITS.includes(reason));
     const fields = { task: name, attempt: task.attempts?.at(-1)?.number, phase, reason };
-    if (reason === "WaitingForApproval") this.#events.record(RUNS, run, "Normal", reason, `${name}: ${message}`);
+    if (reason === WAITING_FOR_APPROVAL) this.#events.record(RUNS, run, "Normal", reason, `${name}: ${message}`);
     if (!isTrouble) return void log.debug(fields, "task changed");
     log.warn(fields, `task in trouble: ${oneLine(task)}`);
     this.#events.record(RUNS, run, "Warning", `Task${phase}`, `${name}: ${reason}: ${message}`);
   }
 
-  #aboutPipeline(pipeline: Pipeline, type: EventType, reason: string, message: string, about?: About): void {
+  #aboutPipeline(
+    pipeline: Pipeline,
+    type: EventType,
+    reason: EventReason<"Pipeline">,
+    message: string,
+    about?: About,
+  ): void {
     const { namespace, name } = pipeline.metadata;
     this.#log[type === "Warning" ? "warn" : "info"]({ namespace, pipeline: name, ...about, reason }, message);
     this.#events.record(PIPELINES, pipeline, type, reason, message);
