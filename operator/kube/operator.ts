@@ -51,7 +51,7 @@ export class Operator {
   readonly #lineage?: Lineage;
   readonly #shard?: Shard;
   /** Its one key stands for a change in the shard's namespaces. */
-  readonly #moves = new WorkQueue({ workers: 1, reconcile: () => this.#followShard() });
+  readonly #moves = new WorkQueue({ workers: 1, reconcile: async () => this.#shard && this.#followShard(this.#shard) });
   readonly #watches: Watch[];
   #isStarted = false;
   #isSynced = false;
@@ -142,20 +142,19 @@ export class Operator {
   }
 
   /** Namespaces join and leave between passes, for the same reason as none begins before the caches are whole. */
-  async #followShard(): Promise<number | undefined> {
-    const { joining = [], leaving = [], wakeAt } = this.#shard?.due(Date.now()) ?? {};
+  async #followShard(shard: Shard): Promise<number | undefined> {
+    const { joining, leaving, wakeAt } = shard.due(Date.now());
     if (joining.length + leaving.length === 0) return wakeAt;
     const queues = Object.values(this.#queues);
     try {
       await Promise.all(queues.map((queue) => queue.pause()));
-      this.#lineage?.letGo(leaving);
-      await this.#shard?.change(joining, leaving, this.#watches);
-      this.#options.log.info({ joined: joining, left: leaving }, "namespaces changed");
+      this.#options.log.info(await shard.change(this.#watches), "namespaces changed");
       return wakeAt;
     } catch (error) {
       this.#options.log.error({ joining, err: error }, "could not read the namespaces that join; retrying");
       throw error;
     } finally {
+      this.#lineage?.keepOnly(shard.serves);
       for (const queue of queues) queue.resume();
     }
   }

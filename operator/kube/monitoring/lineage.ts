@@ -66,9 +66,8 @@ export class Lineage {
   }
 
   /** The runs of a namespace that goes to another operator have not ended. */
-  letGo(namespaces: readonly string[]): void {
-    for (const [key, { run }] of this.#active)
-      if (namespaces.includes(run.metadata.namespace)) this.#active.delete(key);
+  keepOnly(serves: (namespace: string) => boolean): void {
+    for (const [key, { run }] of this.#active) if (!serves(run.metadata.namespace)) this.#active.delete(key);
   }
 
   flush(): Promise<void> {
