@@ -34,3 +34,28 @@ test("a run's progress reaches its Pipeline every two seconds, and its end at on
   expect(await after(1500, "Running", "2/3")).toEqual(["2/3", undefined]);
   expect(await after(1, "Succeeded", "3/3")).toEqual(["3/3", undefined]);
 });
+
+test("an edit that arrives during a pass is compiled, also of a Pipeline that waits for its own past", async () => {
+  const sensor = { pipeline: { name: "demo", task: "a", offset: "1d" } };
+  const edition = (generation: number) => ({
+    metadata: { namespace: "data", name: "demo", uid: "demo", generation, resourceVersion: String(generation) },
+    spec: { description: `edition ${generation}`, tasks: [{ name: "a", sensor }] },
+    status: { applied: { run: "unseen", phase: "Running" } },
+  });
+  const resources = new Resources(() => {}, 10);
+  resources.pipelines.update(edition(1));
+  const compiled: string[] = [];
+  const reconciler = new PipelineReconciler({
+    api: {
+      get: async () => resources.pipelines.update(edition(2)),
+      replaceStatus: async (_, pipeline) => pipeline,
+      create: async (_, run) => run,
+    },
+    resources,
+    reporter: { pipelineChanged: (_, __, { spec }) => compiled.push(spec.description), runCreated() {} },
+    runner: {},
+    now: () => START,
+  });
+  for (let pass = 0; pass < 2; pass++) await reconciler.reconcile("data/demo");
+  expect(compiled).toEqual(["edition 1", "edition 2"]);
+});

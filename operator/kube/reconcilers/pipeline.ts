@@ -67,7 +67,8 @@ export class PipelineReconciler {
     const { name, namespace } = pipeline.metadata;
     const sources = new Map([[name, versionOf(pipeline)]]);
     const lookup = (other: string): unknown => {
-      sources.set(other, versionOf(world.pipeline(other)));
+      // Its own version is that of the spec in hand. The cache may have a later one by now.
+      if (other !== name) sources.set(other, versionOf(world.pipeline(other)));
       return world.pipeline(other)?.spec;
     };
     const compiled = restricted(compile(pipeline.spec, { name, lookup }), boundsIn(namespace, this.#context));
