@@ -19,3 +19,11 @@ test("Normal Events are thinned out in a burst, and Warnings are not", async () 
   now += 3_600_000;
   expect(await sentOf(300, "Normal")).toBe(100);
 });
+
+test("a burst of Normal Events at a slow server leaves room for a Warning", () => {
+  const sent: string[] = [];
+  const events = new EventRecorder({ create: (_, { type }) => new Promise(() => sent.push(type)) }, {}, () => 1e12);
+  for (const type of [...Array(300).fill("Normal"), "Warning"])
+    events.record(RUNS, { metadata: { namespace: "data", name: "a" } }, type, "Reason", "");
+  expect(sent.at(-1)).toBe("Warning");
+});

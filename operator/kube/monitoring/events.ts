@@ -3,9 +3,10 @@ import type { Logger } from "pino";
 import type { Api } from "../client/api.ts";
 import { EVENTS, type Kind, type KubeObject } from "../client/kinds.ts";
 
-const MAX_IN_FLIGHT = 50;
+/** Normal ones cannot take all the room. */
+const MAX_IN_FLIGHT = { Normal: 50, Warning: 100 };
 const MAX_MESSAGE = 1000;
-/** Of Normal ones, so that a burst of runs leaves the API server to their Jobs, and room for Warnings. */
+/** Of Normal ones, so that a burst of runs leaves the API server to their Jobs. */
 const NORMAL = { burst: 100, perSecond: 2 };
 
 export type EventType = "Normal" | "Warning";
@@ -60,7 +61,7 @@ export class EventRecorder {
     reason: EventReason<K>,
     message: string,
   ): void {
-    if (this.#inFlight.size >= MAX_IN_FLIGHT || (type === "Normal" && !this.#takeAllowance())) return;
+    if (this.#inFlight.size >= MAX_IN_FLIGHT[type] || (type === "Normal" && !this.#takeAllowance())) return;
     const now = new Date(this.#now()).toISOString();
     const sent = this.#api
       .create(EVENTS, {
