@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import type { Connection } from "../../../../crds/schema/connections/connection.ts";
 import { compile } from "../../definition/compile.ts";
 import { NOWHERE } from "../../world.ts";
-import { connectionsOf, needsClaim } from "./connections.ts";
+import { connectionEnv, connectionsOf, needsClaim } from "./connections.ts";
 
 test.each([
   [{}, {}, false],
@@ -17,4 +17,14 @@ test("a warehouse brings the Connection of its staging bucket", () => {
   const specs = { warehouse: { type: "redshift", redshift: { staging: "lake" } }, lake: { type: "s3" } };
   const connection = (name: string) => ({ spec: specs[name as keyof typeof specs] }) as Connection;
   expect(connectionsOf(["warehouse"], { ...NOWHERE, connection })).toEqual(specs);
+});
+
+test.each([
+  [{ "a-b": { url: "https://one.example" }, "a.b": { secrets: { token: {} } } }, "LEAT_CONNECTION_A_B_URL"],
+  [
+    { a: { secrets: { sessionToken: {} } }, "a-session": { secrets: { token: {} } } },
+    "LEAT_CONNECTION_A_SESSION_TOKEN",
+  ],
+])("the Connections %j cannot serve one task, as both have %s", (connections, variable) => {
+  expect(() => connectionEnv(connections)).toThrow(variable);
 });

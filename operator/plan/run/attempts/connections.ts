@@ -26,7 +26,24 @@ export const needsClaim = ({ needsWorkspace, nodes }: Workflow, world: World): b
   needsWorkspace ||
   [...nodes.values()].some(({ connections }) => connections.some((name) => world.connection(name)?.spec.rateLimit));
 
+/** Names that differ can give one variable, as a-b and a.b do. One system would then be sent the other's secret. */
+function checkDistinct(connections: Assignment["connections"]): void {
+  const owners = new Map<string, string>();
+  for (const [name, { secrets = {} }] of Object.entries(connections)) {
+    for (const variable of ["url", ...Object.keys(secrets)].map((part) => connectionVariable(name, part))) {
+      const owner = owners.get(variable) ?? name;
+      if (owner !== name)
+        throw new PlanError(
+          "InvalidConnection",
+          `the Connections "${owner}" and "${name}" would share the variable ${variable}; rename one`,
+        );
+      owners.set(variable, name);
+    }
+  }
+}
+
 export function connectionEnv(connections: Assignment["connections"]): Launch["env"] {
+  checkDistinct(connections);
   return Object.entries(connections).flatMap(([name, { url, secrets = {} }]) => [
     ...(url === undefined ? [] : [{ name: connectionVariable(name, "url"), value: url }]),
     ...Object.entries(secrets).map(([secret, secretKeyRef]) => ({
