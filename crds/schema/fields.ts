@@ -23,6 +23,8 @@ export interface Marks {
   rowsOf?: true;
   /** The field names a Connection, which the attempt is given. */
   connection?: true;
+  /** The field names a file, which needs the workspace if it is relative: always, or unless a `connection` is beside it. */
+  file?: "always" | "unlessConnection";
 }
 
 /** Marks live in zod's metadata under this key, which the CRD generator drops. */
@@ -39,6 +41,8 @@ export const json = z.custom<Json>((value) => value !== undefined, "is required"
 export const jsonObject = z.record(z.string(), json);
 
 export const text = marked(z.string(), { template: "text" });
+export const localFilePath = marked(z.string().min(1), { template: "text", file: "always" });
+export const filePath = marked(z.string().min(1), { template: "text", file: "unlessConnection" });
 export const value = marked(json, { template: "value" });
 export const url = marked(z.string().min(1), { template: "url" });
 export const script = marked(z.string().min(1).max(100_000), { template: "script" });

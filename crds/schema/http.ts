@@ -1,6 +1,6 @@
 // Requests: the http task, and what an etl source or sink says under `http`.
 import * as z from "zod";
-import { connectionName, text, url, value } from "./fields.ts";
+import { connectionName, localFilePath, text, url, value } from "./fields.ts";
 import { fieldPath } from "./match.ts";
 
 export const isHttpUrl = (path = ""): boolean => /^https?:\/\//i.test(path);
@@ -34,7 +34,7 @@ export const HttpTask = z
     body,
     status: z.array(z.int().min(200).max(599)).min(1).describe("Those that succeed. Default: 2xx.").optional(),
     field: fieldPath.describe("The part of the answer to output.").optional(),
-    saveTo: text.min(1).describe("A file to stream the answer into.").optional(),
+    saveTo: localFilePath.describe("A file to stream the answer into.").optional(),
   })
   .refine((task) => "url" in task !== "connection" in task, "set exactly one of url, connection")
   .refine((task) => !(task.url && task.path), "path goes with connection; make it part of url")

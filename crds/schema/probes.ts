@@ -1,6 +1,6 @@
 // What a sensor can check from a Pod. Every probe is listed here.
 import * as z from "zod";
-import { connectionName, script, sql, text, url } from "./fields.ts";
+import { connectionName, filePath, script, sql, text, url } from "./fields.ts";
 import { matches, objectMatches } from "./match.ts";
 
 const HttpProbe = z
@@ -17,7 +17,7 @@ export type HttpProbe = z.infer<typeof HttpProbe>;
 
 const SqlProbe = z
   .strictObject({
-    path: text.min(1).describe("A SQLite or DuckDB file.").optional(),
+    path: filePath.describe("A SQLite or DuckDB file.").optional(),
     connection: connectionName.describe("A database's Connection, in place of path.").optional(),
     query: sql.describe("Templates are bound values."),
   })
@@ -35,7 +35,7 @@ export type ObjectProbe = z.infer<typeof ObjectProbe>;
 
 export const Probes = z
   .strictObject({
-    path: text.min(1).describe("A file or a glob to exist. The output files lists what was found."),
+    path: filePath.describe("A file or a glob to exist. The output files lists what was found."),
     http: HttpProbe.describe("A response's status or body."),
     sql: SqlProbe.describe("A query whose first value must be true-ish."),
     object: ObjectProbe.describe("A Kubernetes object, read with the task's service account."),

@@ -1,8 +1,8 @@
 import * as z from "zod";
-import { connectionName, sql, text } from "./fields.ts";
+import { connectionName, filePath, sql } from "./fields.ts";
 
 const fields = z.strictObject({
-  path: text.min(1).describe("A SQLite or DuckDB file. It is made if missing.").optional(),
+  path: filePath.describe("A SQLite or DuckDB file. It is made if missing.").optional(),
   connection: connectionName.describe("A database's Connection, in place of path.").optional(),
   engine: z.enum(["SQLite", "DuckDB"]).describe("Default: by the file's content, or else its extension.").optional(),
   statements: z.array(sql).min(1).max(100).describe("Run in order, in one transaction. Templates are bound values."),

@@ -5,7 +5,11 @@ import { kafkaOptions } from "./kafka.ts";
 import { storeOptions } from "./stores.ts";
 import { bigqueryOptions, redshiftOptions, snowflakeOptions } from "./warehouses.ts";
 
+export type Family = "database" | "bucket" | "api" | "broker" | "channel";
+
 interface Type {
+  /** Which fields of a task may name it. */
+  family: Family;
   /** What its URL may start with. */
   schemes: readonly string[];
   /** The names that `secrets` may have. */
@@ -13,19 +17,23 @@ interface Type {
 }
 
 export const CONNECTION_TYPES = {
-  http: { schemes: ["https", "http"], secrets: ["url", "token", "password", "apiKey", "clientSecret", "ca"] },
-  kafka: { schemes: ["kafka", "kafkas"], secrets: ["url", "password", "ca"] },
-  smtp: { schemes: ["smtp", "smtps"], secrets: ["url", "password", "ca"] },
-  slack: { schemes: ["https", "http"], secrets: ["url", "ca"] },
-  pagerduty: { schemes: ["https", "http"], secrets: ["routingKey", "ca"] },
-  postgres: { schemes: ["postgres", "postgresql"], secrets: ["url", "password", "ca"] },
-  mysql: { schemes: ["mysql", "mariadb"], secrets: ["url", "password", "ca"] },
-  redshift: { schemes: ["redshift"], secrets: ["url", "password", "ca"] },
-  snowflake: { schemes: ["https", "http"], secrets: ["password", "privateKey", "passphrase"] },
-  bigquery: { schemes: ["bigquery"], secrets: ["serviceAccountKey"] },
-  s3: { schemes: ["s3"], secrets: ["accessKeyId", "secretAccessKey", "sessionToken", "ca"] },
-  gcs: { schemes: ["gs"], secrets: ["serviceAccountKey", "ca"] },
-  azure: { schemes: ["az"], secrets: ["accountKey", "sasToken", "ca"] },
+  http: {
+    family: "api",
+    schemes: ["https", "http"],
+    secrets: ["url", "token", "password", "apiKey", "clientSecret", "ca"],
+  },
+  kafka: { family: "broker", schemes: ["kafka", "kafkas"], secrets: ["url", "password", "ca"] },
+  smtp: { family: "channel", schemes: ["smtp", "smtps"], secrets: ["url", "password", "ca"] },
+  slack: { family: "channel", schemes: ["https", "http"], secrets: ["url", "ca"] },
+  pagerduty: { family: "channel", schemes: ["https", "http"], secrets: ["routingKey", "ca"] },
+  postgres: { family: "database", schemes: ["postgres", "postgresql"], secrets: ["url", "password", "ca"] },
+  mysql: { family: "database", schemes: ["mysql", "mariadb"], secrets: ["url", "password", "ca"] },
+  redshift: { family: "database", schemes: ["redshift"], secrets: ["url", "password", "ca"] },
+  snowflake: { family: "database", schemes: ["https", "http"], secrets: ["password", "privateKey", "passphrase"] },
+  bigquery: { family: "database", schemes: ["bigquery"], secrets: ["serviceAccountKey"] },
+  s3: { family: "bucket", schemes: ["s3"], secrets: ["accessKeyId", "secretAccessKey", "sessionToken", "ca"] },
+  gcs: { family: "bucket", schemes: ["gs"], secrets: ["serviceAccountKey", "ca"] },
+  azure: { family: "bucket", schemes: ["az"], secrets: ["accountKey", "sasToken", "ca"] },
 } as const satisfies Record<string, Type>;
 export type ConnectionType = keyof typeof CONNECTION_TYPES;
 

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { connectionName, integer, text } from "../fields.ts";
+import { connectionName, filePath, integer, text } from "../fields.ts";
 import { HttpSink, misplaced } from "../http.ts";
 import { Format, writeOptions } from "./formats.ts";
 import { KafkaSink } from "./kafka.ts";
@@ -52,7 +52,7 @@ const fileOptions = z.strictObject({
 
 const fields = z.strictObject({
   connection: connectionName.describe("A Connection to write to.").optional(),
-  path: text.min(1).describe("A file, or a folder with partitionBy or rowsPerFile.").optional(),
+  path: filePath.describe("A file, or a folder with partitionBy or rowsPerFile.").optional(),
   table: text.min(1).describe("A table of the connection, or of the SQLite database at path.").optional(),
   mode: Mode.describe("What to do with rows already there. Default: Replace.").optional(),
   key: columns.describe("Merge: the columns that identify a row.").optional(),

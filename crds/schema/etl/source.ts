@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { connectionName, jsonObject, sql, text, upstreamTask, value } from "../fields.ts";
+import { connectionName, filePath, jsonObject, sql, text, upstreamTask, value } from "../fields.ts";
 import { HttpSource, misplaced } from "../http.ts";
 import { csvOptions, tableOptions } from "./csv-reading.ts";
 import { Format, readOptions } from "./formats.ts";
@@ -18,7 +18,7 @@ export type FormatOption = keyof z.infer<typeof formatOptions>;
 
 const fields = z.strictObject({
   connection: connectionName.describe("A Connection to read from.").optional(),
-  path: text.min(1).describe("A file, a glob or a folder. gzip, zstd and zip are unpacked.").optional(),
+  path: filePath.describe("A file, a glob or a folder. gzip, zstd and zip are unpacked.").optional(),
   task: upstreamTask.describe("An upstream etl task whose rows to read: all items' rows, if it is mapped.").optional(),
   rows: inlineRows.describe("The rows themselves, as a list of objects.").optional(),
   table: text.min(1).describe("A table of the connection, or of the SQLite database at path.").optional(),

@@ -47,6 +47,8 @@ export interface Node {
   /** The tasks whose rows it reads. */
   rowsFrom: readonly string[];
   connections: readonly string[];
+  /** Whether it names a file in the workspace. */
+  hasRelativePath: boolean;
   /** Whether `when` is asked of each item rather than of the task. */
   whenPerItem: boolean;
   outputsAreRead: boolean;
@@ -63,16 +65,9 @@ export function needsPod(task: Task): boolean {
   return sensor ? PROBES.some((probe) => probe in sensor) : !IN_PLANNER.includes(kindOf(task));
 }
 
-/** A path that begins with a template may turn out to be relative. */
-const isRelative = (place?: { connection?: string; path?: string }): boolean =>
-  place?.path !== undefined && place.connection === undefined && !/^(\/|[a-z][a-z0-9]*:\/\/)/.test(place.path);
-
 /** Without a bucket, the volume also holds the rows that an etl task passes on, and its state. */
-function usesFiles({ task: { etl, sql, sensor, http } }: Node, { workspace }: PipelineSpec): boolean {
-  if (etl && workspace?.connection === undefined) return true;
-  const ends = etl ? [etl.from, ...(etl.with ?? []), ...(etl.to ?? []), etl.quarantine] : [];
-  return [...ends, { path: http?.saveTo }, sql, sensor, sensor?.sql].some(isRelative);
-}
+const usesFiles = ({ task, hasRelativePath }: Node, { workspace }: PipelineSpec): boolean =>
+  hasRelativePath || (task.etl !== undefined && workspace?.connection === undefined);
 
 export function usesVolume(spec: PipelineSpec, nodes: readonly Node[]): boolean {
   const { connection, ...volume } = spec.workspace ?? {};

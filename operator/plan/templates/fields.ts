@@ -30,3 +30,7 @@ export function mapFields(
   if (Array.isArray(value)) return value.map((child, index) => entry(index, child));
   return Object.fromEntries(Object.entries(value).map(([key, child]) => [key, entry(key, child)]));
 }
+
+/** The object that has the field at `path`. */
+export const ownerOf = (root: unknown, path: Path): Record<string, unknown> =>
+  path.slice(0, -1).reduce((outer, key) => outer[key] as typeof outer, root as Record<string, unknown>);

@@ -5,7 +5,7 @@ import { isHttpUrl } from "../../../crds/schema/http.ts";
 import { asText, preview } from "../canonical.ts";
 import { describePath, type Path, PlanError } from "../problem.ts";
 import { evaluate, type Scope } from "./cel.ts";
-import { mapFields } from "./fields.ts";
+import { mapFields, ownerOf } from "./fields.ts";
 import { bindSql } from "./sql.ts";
 import { isWhole, parseTemplate, templateError } from "./syntax.ts";
 
@@ -38,8 +38,7 @@ type IsHttp = (connection: string) => boolean;
 /** Whether this is the `path` of an etl source or sink that is a URL, or a part of one. */
 function isInUrl(task: unknown, path: Path, isHttp?: IsHttp): boolean {
   if (path[0] !== "etl" || path.at(-1) !== "path") return false;
-  const owner = path.slice(0, -1).reduce((outer, key) => (outer as Record<string, unknown>)[key], task);
-  const { connection, path: text } = owner as { connection?: string; path: string };
+  const { connection, path: text } = ownerOf(task, path) as { connection?: string; path: string };
   return connection === undefined ? isHttpUrl(text) : (isHttp?.(connection) ?? false);
 }
 

@@ -1,11 +1,11 @@
 // Holds a spec against the Connections, Pools, Secrets and ConfigMaps that are known to lie beside it.
 import type { ConnectionSpec } from "../../../../crds/schema/connections/connection.ts";
-import type { ConnectionType } from "../../../../crds/schema/connections/types.ts";
+import { CONNECTION_TYPES, type ConnectionType, type Family } from "../../../../crds/schema/connections/types.ts";
 import type { KeyReference } from "../../../../crds/schema/env.ts";
 import { PipelineSpec } from "../../../../crds/schema/pipeline.ts";
 import { nearest } from "../../../../crds/schema/suggest.ts";
 import type { Path, Problem } from "../../problem.ts";
-import { mapFields } from "../../templates/fields.ts";
+import { mapFields, ownerOf } from "../../templates/fields.ts";
 
 /** Others may exist on the cluster, so a name that is missing here is no fault. */
 export interface Neighbours {
@@ -16,24 +16,6 @@ export interface Neighbours {
   Secret: ReadonlyMap<string, readonly string[]>;
   ConfigMap: ReadonlyMap<string, readonly string[]>;
 }
-
-type Family = "database" | "bucket" | "api" | "broker" | "channel";
-
-const FAMILIES: Record<ConnectionType, Family> = {
-  postgres: "database",
-  mysql: "database",
-  redshift: "database",
-  snowflake: "database",
-  bigquery: "database",
-  s3: "bucket",
-  gcs: "bucket",
-  azure: "bucket",
-  http: "api",
-  kafka: "broker",
-  smtp: "channel",
-  slack: "channel",
-  pagerduty: "channel",
-};
 
 /** The fields that say where in a system the rows are. */
 const ADDRESSES: Partial<Record<Family, { takes: string[]; needs?: true; remedy: string }>> = {
@@ -56,12 +38,10 @@ const USES: [field: RegExp, families: string[]][] = [
   [/(\.sensor|^workspace)\.connection$/, ["bucket"]],
 ];
 
-const typesOf = (families: readonly string[]): string[] =>
-  Object.entries(FAMILIES).flatMap(([type, family]) => (families.includes(family) ? type : []));
+const typesOf = (families?: readonly string[]): string[] =>
+  Object.entries(CONNECTION_TYPES).flatMap(([type, { family }]) => (families?.includes(family) === false ? [] : type));
 
 const fieldOf = (path: Path): string => path.filter((key) => typeof key === "string").join(".");
-const valueAt = (root: unknown, path: Path): object =>
-  path.reduce((at, key) => (at as Record<string, unknown>)[key], root) as object;
 
 function* checkName(kind: keyof Neighbours, name: string, path: Path, around: Neighbours): Iterable<Problem> {
   const meant = around[kind].has(name) ? undefined : nearest(name, around[kind].keys());
@@ -91,7 +71,7 @@ function* checkType(name: string, types: readonly string[], path: Path, around: 
 /** `owner` is the source, sink or target at `path` that names the Connection. */
 function* checkFields(owner: object, name: string, type: ConnectionType, path: Path): Iterable<Problem> {
   const label = `the Connection "${name}" is of the type ${type}`;
-  const [field, address] = [fieldOf([...path, "connection"]), ADDRESSES[FAMILIES[type]]];
+  const [field, address] = [fieldOf([...path, "connection"]), ADDRESSES[CONNECTION_TYPES[type].family]];
   if (TARGET.test(field)) {
     if (type === "smtp" && !("recipients" in owner)) yield { path, message: `${label}; set recipients` };
     if (type !== "smtp" && "recipients" in owner)
@@ -106,10 +86,10 @@ function* checkFields(owner: object, name: string, type: ConnectionType, path: P
 
 function* checkConnection(spec: PipelineSpec, name: string, path: Path, around: Neighbours): Iterable<Problem> {
   const families = USES.find(([field]) => field.test(fieldOf(path)))?.[1];
-  const types = typesOf(families ?? Object.values(FAMILIES));
+  const types = typesOf(families);
   yield* checkType(name, types, path, around);
   const [type, owner] = [around.Connection.get(name), path.slice(0, -1)];
-  if (type && types.includes(type)) yield* checkFields(valueAt(spec, owner), name, type, owner);
+  if (type && types.includes(type)) yield* checkFields(ownerOf(spec, path), name, type, owner);
 }
 
 const POOL = /^(tasks|finally|handlers|defaults)\.pool$/;
@@ -123,7 +103,7 @@ export function checkPipelineAmong(spec: PipelineSpec, around: Neighbours): Prob
     if (marks.connection) problems.push(...checkConnection(spec, name, path, around));
     if (POOL.test(field)) problems.push(...checkName("Pool", name, path, around));
     if (data) {
-      const reference = valueAt(spec, owner) as KeyReference;
+      const reference = ownerOf(spec, path) as KeyReference;
       problems.push(...checkKey(data === "secret" ? "Secret" : "ConfigMap", reference, owner, around));
     }
   });

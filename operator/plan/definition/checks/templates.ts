@@ -8,7 +8,7 @@ import { Task } from "../../../../crds/schema/task.ts";
 import { preview } from "../../canonical.ts";
 import { areTooMany, type Path, PlanError, type Problem } from "../../problem.ts";
 import { checkExpression } from "../../templates/cel.ts";
-import { mapFields } from "../../templates/fields.ts";
+import { mapFields, ownerOf } from "../../templates/fields.ts";
 import { holdsAirflowTemplate, holdsJinjaBlock } from "../../templates/habits.ts";
 import { comparisonsIn, dividesOutputsWhole, quotedAsText } from "../../templates/pitfalls.ts";
 import { referencesOf } from "../../templates/references.ts";
@@ -155,13 +155,22 @@ function unreadableRows(name: string, around: Surroundings): string | undefined 
   );
 }
 
+/** A path that begins with a template may turn out to be relative. */
+function isInWorkspace(text: string, { file }: Marks, path: Path, task: Task): boolean {
+  if (!file || /^(\/|[a-z][a-z0-9]*:\/\/)/.test(text)) return false;
+  return file === "always" || ownerOf(task, path).connection === undefined;
+}
+
 export function checkTemplates(
   around: Surroundings,
-): Pick<Node, "reads" | "listFrom" | "rowsFrom" | "connections" | "whenPerItem"> & { found: Problem[] } {
+): Pick<Node, "reads" | "listFrom" | "rowsFrom" | "connections" | "hasRelativePath" | "whenPerItem"> & {
+  found: Problem[];
+} {
   const found: Problem[] = [];
   const references: { field: unknown; reference: string[] }[] = [];
   const rowsFrom = new Set<string>();
   const connections = new Set<string>();
+  let hasRelativePath = false;
 
   const noting = (path: Path, check: () => void): void => {
     if (areTooMany(found)) return;
@@ -197,12 +206,22 @@ export function checkTemplates(
     }
   };
   mapFields(Task, around.task, (leaf, marks, path) => {
-    if (typeof leaf === "string") noting(path, () => visit(leaf, marks, path));
+    if (typeof leaf !== "string") return;
+    hasRelativePath ||= isInWorkspace(leaf, marks, path, around.task);
+    noting(path, () => visit(leaf, marks, path));
   });
   const tasksIn = (some: typeof references): string[] => [
     ...new Set(some.flatMap(({ reference: [variable, name] }) => (variable === "tasks" && name) || [])),
   ];
   const [reads, listFrom] = [tasksIn(references), tasksIn(references.filter(({ field }) => field === "forEach"))];
   const whenPerItem = references.some(({ field, reference: [variable] }) => field === "when" && variable === "item");
-  return { found, reads, listFrom, rowsFrom: [...rowsFrom], connections: [...connections], whenPerItem };
+  return {
+    found,
+    reads,
+    listFrom,
+    rowsFrom: [...rowsFrom],
+    connections: [...connections],
+    hasRelativePath,
+    whenPerItem,
+  };
 }
