@@ -1,20 +1,17 @@
 // Turns the zod schemas into CustomResourceDefinitions. `make generate` writes them beside this file.
 import * as z from "zod";
-import { AssetSpec, AssetStatus } from "./schema/asset.ts";
-import { BackfillSpec, BackfillStatus } from "./schema/backfill.ts";
-import { ConnectionSpec, ConnectionStatus } from "./schema/connections/connection.ts";
+import { RESOURCES, type Resource } from "./resources.ts";
 import { MARKS } from "./schema/fields.ts";
 import { PipelineSpec } from "./schema/pipeline.ts";
-import { PipelineStatus } from "./schema/pipeline-status.ts";
-import { PoolSpec, PoolStatus } from "./schema/pool.ts";
 import { GROUP, VERSION } from "./schema/resource.ts";
-import { RunSpec } from "./schema/run.ts";
-import { RunStatus } from "./schema/run-status.ts";
 import { RunnerKinds } from "./schema/runner-kinds.ts";
 import { Listening } from "./schema/task.ts";
 
-interface Schema {
+export interface Schema {
   [keyword: string]: unknown;
+  type?: string;
+  description?: string;
+  required?: string[];
   properties?: Record<string, Schema>;
   items?: Schema;
   additionalProperties?: Schema | boolean;
@@ -54,27 +51,6 @@ function structural({ [MARKS]: _, properties, items, additionalProperties, anyOf
 const convert = (schema: z.ZodType): Schema =>
   structural(z.toJSONSchema(schema, { target: "openapi-3.0", io: "input", unrepresentable: "any" }) as Schema);
 
-interface Column {
-  name: string;
-  jsonPath: string;
-  type: "string" | "integer" | "date";
-}
-
-interface Resource {
-  kind: string;
-  shortName?: string;
-  description: string;
-  spec: Schema;
-  status: Schema;
-  columns: Column[];
-}
-
-const column = (name: string, jsonPath: string, type: Column["type"] = "string"): Column => ({ name, jsonPath, type });
-const AGE = column("Age", ".metadata.creationTimestamp", "date");
-const MESSAGE = column("Message", ".status.message");
-const PIPELINE = column("Pipeline", ".spec.pipeline");
-const SUMMARY = ["Phase", "Progress", "Duration"].map((name) => column(name, `.status.${name.toLowerCase()}`));
-
 function definition({ kind, shortName, description, spec, status, columns }: Resource) {
   const singular = kind.toLowerCase();
   const openAPIV3Schema = {
@@ -86,9 +62,9 @@ function definition({ kind, shortName, description, spec, status, columns }: Res
       kind: { type: "string" },
       // Names become label values.
       metadata: { type: "object", properties: { name: { type: "string", maxLength: 63 } } },
-      spec,
+      spec: spec === PipelineSpec ? pipelineSpec() : convert(spec),
       // Without a status, kstatus would call a new object healthy before the operator has seen it.
-      status: { ...status, default: { observedGeneration: -1 } },
+      status: { ...convert(status), default: { observedGeneration: -1 } },
     },
   };
   return {
@@ -148,56 +124,4 @@ function pipelineSpec(): Schema {
   return spec;
 }
 
-export function definitions(): Definition[] {
-  return [
-    definition({
-      kind: "Pipeline",
-      shortName: "lp",
-      description: "The lasting definition of a data pipeline.",
-      spec: pipelineSpec(),
-      status: convert(PipelineStatus),
-      columns: [...SUMMARY, column("Next", ".status.nextRunAt"), AGE, MESSAGE],
-    }),
-    definition({
-      kind: "PipelineRun",
-      shortName: "lpr",
-      description: "One execution of a Pipeline.",
-      spec: convert(RunSpec),
-      status: convert(RunStatus),
-      columns: [PIPELINE, ...SUMMARY, AGE, MESSAGE],
-    }),
-    definition({
-      kind: "Backfill",
-      description: "Runs a Pipeline for each interval of a range.",
-      spec: convert(BackfillSpec),
-      status: convert(BackfillStatus),
-      columns: [PIPELINE, ...SUMMARY, AGE, MESSAGE],
-    }),
-    definition({
-      kind: "Connection",
-      description: "An outside system that tasks use.",
-      spec: convert(ConnectionSpec),
-      status: convert(ConnectionStatus),
-      columns: [column("Type", ".spec.type"), column("Breaker", ".status.state"), AGE, MESSAGE],
-    }),
-    definition({
-      kind: "Pool",
-      description: "A limit on attempts at once, shared by the Pipelines of a namespace.",
-      spec: convert(PoolSpec),
-      status: convert(PoolStatus),
-      columns: [
-        column("Slots", ".spec.slots", "integer"),
-        column("Used", ".status.used", "integer"),
-        column("Waiting", ".status.waiting", "integer"),
-        AGE,
-      ],
-    }),
-    definition({
-      kind: "Asset",
-      description: "The numbered updates of a dataset. It is made on first use.",
-      spec: convert(AssetSpec),
-      status: convert(AssetStatus),
-      columns: [column("Updates", ".status.lastEvent", "integer"), column("Updated", ".status.updatedAt", "date"), AGE],
-    }),
-  ];
-}
+export const definitions = (): Definition[] => RESOURCES.map(definition);

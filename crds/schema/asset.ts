@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { timestamp } from "./fields.ts";
-import { formatVersion, type Stored } from "./resource.ts";
+import { type Stored, versionFields } from "./resource.ts";
 
 export const AssetSpec = z
   .strictObject({
@@ -25,8 +25,7 @@ export type AssetEvent = z.infer<typeof AssetEvent>;
 
 export const AssetStatus = z
   .strictObject({
-    formatVersion,
-    observedGeneration: z.int().describe("The generation of the spec that this status describes.").optional(),
+    ...versionFields,
     lastEvent: z.int().describe("The number of the latest event.").optional(),
     updatedAt: timestamp.describe("When that was recorded.").optional(),
     observedUpdate: z.string().describe("Internal. The last value of spec.update that was recorded.").optional(),

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { formatVersion, type Stored } from "./resource.ts";
+import { type Stored, versionFields } from "./resource.ts";
 
 export const PoolSpec = z
   .strictObject({
@@ -11,8 +11,7 @@ export type PoolSpec = z.infer<typeof PoolSpec>;
 
 export const PoolStatus = z
   .strictObject({
-    formatVersion,
-    observedGeneration: z.int().describe("The generation of the spec that this status describes.").optional(),
+    ...versionFields,
     used: z.int().describe("The slots that live attempts hold.").optional(),
     waiting: z.int().describe("How many tasks wait for slots.").optional(),
   })

@@ -53,15 +53,15 @@ export const Condition = z.strictObject({
 });
 export type Condition = z.infer<typeof Condition>;
 
-export const formatVersion = z
-  .int()
-  .describe("The format of this status. An older Leat leaves the resource alone.")
-  .optional();
+/** The fields that every status has. */
+export const versionFields = {
+  formatVersion: z.int().describe("The format of this status. An older Leat leaves the resource alone.").optional(),
+  observedGeneration: z.int().describe("The generation of the spec that this status describes.").optional(),
+};
 
 /** The status fields that `kubectl get`, `kubectl wait` and GitOps tools read. */
 export const summaryFields = {
-  formatVersion,
-  observedGeneration: z.int().describe("The generation of the spec that this status describes.").optional(),
+  ...versionFields,
   reason: z.string().describe("Why it is in this phase, as one word.").optional(),
   message: z.string().describe("Why it is in this phase, in one line. On failure it names the task.").optional(),
   progress: z.string().describe("Tasks ended out of all tasks, such as 3/5.").optional(),

@@ -1,6 +1,7 @@
 // Wires the watches to the queues, and the queues to the reconcilers.
 import type { Logger } from "pino";
 import type { Restrictions } from "../plan/definition/restrictions.ts";
+import { pipelineKey } from "../plan/runs.ts";
 import type { Controller, Wake } from "./caches/readers.ts";
 import { Resources } from "./caches/resources.ts";
 import type { Api } from "./client/api.ts";
@@ -15,9 +16,9 @@ import { Lineage, type LineageOptions } from "./monitoring/lineage.ts";
 import type { Metrics } from "./monitoring/metrics.ts";
 import { Reporter } from "./monitoring/reporter.ts";
 import { subjectOf } from "./monitoring/subject.ts";
-import { reconcileAsset, reconcileBackfill, reconcileConnection, reconcilePool } from "./reconcilers/others.ts";
 import { PipelineReconciler } from "./reconcilers/pipeline.ts";
 import { RunReconciler } from "./reconcilers/run.ts";
+import { reconcileAsset, reconcileBackfill, reconcileConnection, reconcilePool } from "./reconcilers/stateless.ts";
 
 const WORKERS: Record<Controller, number> = {
   pipeline: 8,
@@ -78,9 +79,7 @@ export class Operator {
         lineage?.notice(key);
         const run = resources.runs.get(key);
         // A run may change once more after its Pipeline has gone.
-        return runs
-          .reconcile(key)
-          .finally(() => run && this.#forgetIfGone(`${run.metadata.namespace}/${run.spec.pipeline}`));
+        return runs.reconcile(key).finally(() => run && this.#forgetIfGone(pipelineKey(run)));
       }),
       backfill: this.#queue("backfill", (key) => reconcileBackfill(key, context)),
       asset: this.#queue("asset", (key) => reconcileAsset(key, context)),

@@ -1,4 +1,4 @@
-import type { Attempt, RunPhase, RunStatus, TaskPhase, TaskStatus } from "../../crds/schema/run-status.ts";
+import type { Attempt, Progress, RunPhase, RunStatus, TaskPhase, TaskStatus } from "../../crds/schema/run-status.ts";
 import type { Health } from "./conditions.ts";
 
 const ENDED: readonly unknown[] = [
@@ -14,8 +14,14 @@ export const hasEnded = (phase: string | undefined): boolean => ENDED.includes(p
 /** Whether the attempt has, or is about to have, a Job or a process. */
 export const isLive = ({ phase }: Attempt): boolean => phase === "Pending" || phase === "Running";
 
-export const attemptsOfTask = (task: TaskStatus): Attempt[] =>
-  [task, ...(task.items?.details ?? [])].flatMap(({ attempts }) => attempts ?? []);
+export const tasksByName = (status: RunStatus | undefined): Map<string, TaskStatus> =>
+  new Map(status?.tasks?.map((task) => [task.name, task]));
+
+/** The task itself, and those of its items whose details are kept. */
+export const unitsOf = (task: TaskStatus | undefined): (Progress & { index?: number })[] =>
+  task ? [task, ...(task.items?.details ?? [])] : [];
+
+export const attemptsOfTask = (task: TaskStatus): Attempt[] => unitsOf(task).flatMap(({ attempts }) => attempts ?? []);
 
 /** Every attempt on record. An executor observes the live ones, and stops those marked `stopping`. */
 export const attemptsOf = (status: RunStatus | undefined): Attempt[] => (status?.tasks ?? []).flatMap(attemptsOfTask);

@@ -1,4 +1,5 @@
 // Questions about a Pipeline's runs that several planners ask.
+import type { Backfill } from "../../crds/schema/backfill.ts";
 import type { PipelineRun } from "../../crds/schema/run.ts";
 import type { Interval, TaskStatus } from "../../crds/schema/run-status.ts";
 import { digest, fitName } from "./canonical.ts";
@@ -13,6 +14,11 @@ export function laneOf({ spec: { trigger } }: PipelineRun): "main" | "backfill" 
 }
 
 export const isActive = ({ status }: PipelineRun): boolean => !hasEnded(status?.phase);
+
+export const isCancelled = ({ spec }: PipelineRun): boolean => Boolean(spec.cancel || spec.cancelFinally);
+
+export const pipelineKey = ({ metadata, spec }: PipelineRun | Backfill): string =>
+  `${metadata.namespace}/${spec.pipeline}`;
 
 /** A restored run has a new UID and creation time, and goes by the old ones. */
 export const originOf = ({ metadata, status }: PipelineRun): { uid: string; createdAt: string } =>

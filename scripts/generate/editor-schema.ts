@@ -1,6 +1,7 @@
 // One JSON Schema for any file that holds Leat's resources. It is draft 7, which every editor reads.
+import type { Schema } from "../../crds/definitions.ts";
 import { API_VERSION, GROUP, resourceName } from "../../crds/schema/resource.ts";
-import { jsonSchemaOf, type Kind, type Schema } from "./kinds.ts";
+import { jsonSchemaOf, type Kind } from "./kinds.ts";
 
 /** A shorter schema is not worth a reference. */
 const SHARED_FROM = 150;

@@ -1,7 +1,8 @@
 // A field's type and limits, in words.
+import type { Schema } from "../../crds/definitions.ts";
 import { dnsLabel, duration, integer, MARKS, type Marks, objectName } from "../../crds/schema/fields.ts";
 import { quantity } from "../../crds/schema/pod.ts";
-import { jsonSchemaOf, type Schema } from "./kinds.ts";
+import { jsonSchemaOf } from "./kinds.ts";
 
 const patternOf = ({ pattern, anyOf }: Schema): unknown => pattern ?? anyOf?.at(-1)?.pattern;
 

@@ -1,8 +1,9 @@
 // The field reference: a page for each kind, with a section for each object in it.
 import { isDeepStrictEqual } from "node:util";
+import type { Schema } from "../../crds/definitions.ts";
 import { API_VERSION } from "../../crds/schema/resource.ts";
 import { code, entryOf, limitsOf, takesTemplates, typeOf } from "./field-types.ts";
-import type { Kind, Schema } from "./kinds.ts";
+import type { Kind } from "./kinds.ts";
 
 const HEADER = "<!-- Generated from crds/schema by `make generate`. Do not edit. -->";
 

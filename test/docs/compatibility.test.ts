@@ -1,8 +1,9 @@
 // The lists of what is promised, held against the code.
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import type { Schema } from "../../crds/definitions.ts";
 import { EVENT_REASONS } from "../../operator/kube/monitoring/events.ts";
-import { kinds, type Schema } from "../../scripts/generate/kinds.ts";
+import { kinds } from "../../scripts/generate/kinds.ts";
 
 /** The table under `header`: for each first cell, the names in the second. */
 function listed(page: string, header: string): Record<string, string[]> {

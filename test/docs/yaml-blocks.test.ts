@@ -5,7 +5,7 @@ import { afterAll, expect, test } from "vitest";
 import { API_VERSION } from "../../crds/schema/resource.ts";
 import { readManifests } from "../../operator/cli/files/manifests.ts";
 import { readYaml } from "../../operator/cli/files/yaml.ts";
-import { MISSING_BASE } from "../../operator/plan/definition/others.ts";
+import { MISSING_BASE } from "../../operator/plan/definition/other-pipelines.ts";
 import { stream } from "../support/manifests.ts";
 import { placed } from "./fragments.ts";
 import { faultsForOtherTools } from "./other-tools.ts";

@@ -12,6 +12,7 @@ import { compile } from "../../operator/plan/definition/compile.ts";
 import { planPipeline } from "../../operator/plan/pipeline/plan.ts";
 import { pieceIn } from "../../operator/plan/run/outputs/pieces.ts";
 import { planRun } from "../../operator/plan/run/plan.ts";
+import { worldOf } from "../../operator/plan/testing/world.ts";
 import { task } from "../support/manifests.ts";
 import { test } from "../support/place.ts";
 
@@ -35,19 +36,14 @@ function query(place, sql) {
   }
 }
 
-function worldOf(items) {
-  const one = (kind) => (name) => items.find((item) => item.kind === kind && item.metadata.name === name);
-  const many = (kind) => (name) => items.filter((item) => item.kind === kind && item.spec.pipeline === name);
-  const dataOf = (name) => Buffer.from(one("ConfigMap")(name).binaryData.outputs, "base64");
-  return {
-    pipeline: one("Pipeline"),
-    run: one("PipelineRun"),
-    asset: one("Asset"),
-    connection: one("Connection"),
-    runsOf: many("PipelineRun"),
-    backfillsOf: many("Backfill"),
+function worldIn(items) {
+  const one = (kind, name) => items.find((item) => item.kind === kind && item.metadata.name === name);
+  const dataOf = (name) => Buffer.from(one("ConfigMap", name).binaryData.outputs, "base64");
+  return worldOf({
+    one,
+    many: (kind, name) => items.filter((item) => item.kind === kind && item.spec.pipeline === name),
     pieces: (_, groups) => groups.map((names) => pieceIn(names.map(dataOf)).piece),
-  };
+  });
 }
 
 describe.each(readdirSync(FIXTURES).filter((name) => /^v\d+$/.test(name)))("format %s", (format) => {
@@ -68,7 +64,7 @@ describe.each(readdirSync(FIXTURES).filter((name) => /^v\d+$/.test(name)))("form
     expect(await place.leat(["validate", resolve(FIXTURES, format, "resources.yaml")])).toMatchObject({ code: 0 });
     const { items } = JSON.parse(readFileSync(join(FIXTURES, format, "backup.json"), "utf8"));
     for (const { kind, status } of items) expect(STATUSES[kind]?.safeParse(status).error).toBeUndefined();
-    const [world, now] = [worldOf(items), Date.parse("2040-01-01")];
+    const [world, now] = [worldIn(items), Date.parse("2040-01-01")];
     for (const pipeline of ["gated", "daily"].map(world.pipeline))
       expect(planPipeline(pipeline, compile(pipeline.spec), world, now)).toMatchObject({ requests: [] });
     expect(planBackfill(world.backfillsOf("daily")[0], world, now)).toMatchObject({

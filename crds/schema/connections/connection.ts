@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { duration, objectName, timestamp } from "../fields.ts";
-import { type Stored, summaryFields } from "../resource.ts";
+import { type Stored, summaryFields, versionFields } from "../resource.ts";
 import { suggest } from "../suggest.ts";
 import { httpFaults, RateLimit } from "./http.ts";
 import { CONNECTION_TYPES, type ConnectionType, typeOptions } from "./types.ts";
@@ -63,8 +63,7 @@ const Failure = z.strictObject({
 
 export const ConnectionStatus = z
   .strictObject({
-    formatVersion: summaryFields.formatVersion,
-    observedGeneration: z.int().describe("The generation of the spec that this status describes.").optional(),
+    ...versionFields,
     state: z
       .enum(["Closed", "Open", "HalfOpen", "Invalid"])
       .describe("Closed lets tasks through, Open holds them, and HalfOpen lets one trial through.")

@@ -1,7 +1,6 @@
 // How what a task gave differs from what a test case expects, as lines for a person.
 import type { Json, JsonObject } from "../../../crds/schema/fields.ts";
-import { canonicalJson } from "../../plan/canonical.ts";
-import { isMap } from "../../plan/definition/settings.ts";
+import { canonicalJson, isMap } from "../../plan/canonical.ts";
 import { table } from "../terminal/tables.ts";
 
 const MAX_ROWS_SHOWN = 20;

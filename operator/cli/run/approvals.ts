@@ -4,9 +4,9 @@ import type { Action } from "../../../crds/schema/action.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Progress } from "../../../crds/schema/run-status.ts";
 import { suggest } from "../../../crds/schema/suggest.ts";
-import { awaitsApproval } from "../../console/targets.ts";
 import { whoAsks } from "../../local/runs.ts";
 import type { Given } from "../../local/world.ts";
+import { awaitsApproval } from "../../plan/run/tasks/waits.ts";
 import type { ProgressView } from "../progress.ts";
 import { UsageError } from "../usage.ts";
 

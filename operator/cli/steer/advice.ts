@@ -2,9 +2,8 @@
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { Progress, TaskStatus } from "../../../crds/schema/run-status.ts";
 import { type RunView, remedyFor } from "../../console/run-view.ts";
-import { awaitsApproval } from "../../console/targets.ts";
 import { ABANDONED } from "../../local/world.ts";
-import { WAITING_FOR_APPROVAL } from "../../plan/run/tasks/waits.ts";
+import { awaitsApproval, WAITING_FOR_APPROVAL } from "../../plan/run/tasks/waits.ts";
 import { pendingActions } from "../../plan/runs.ts";
 import { qualityLines, table } from "../terminal/tables.ts";
 import type { Paint } from "../terminal/terminal.ts";

@@ -1,6 +1,6 @@
 // `-o json` and `-o yaml`.
 import { Document, visit } from "yaml";
-import { isMap } from "../../plan/definition/settings.ts";
+import { isMap } from "../../plan/canonical.ts";
 import { withoutControls } from "./terminal.ts";
 
 export type Format = "json" | "yaml";

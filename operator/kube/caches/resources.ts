@@ -9,6 +9,7 @@ import { ANNOTATIONS, type Stored } from "../../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import { Board } from "../../plan/limits/board.ts";
 import type { Limits } from "../../plan/run/pass.ts";
+import { pipelineKey } from "../../plan/runs.ts";
 import type { World } from "../../plan/world.ts";
 import {
   ASSETS,
@@ -31,8 +32,6 @@ export interface View {
   world: World;
   limitsFor(run: PipelineRun, now: number): Limits;
 }
-
-const pipelineKey = ({ metadata, spec }: PipelineRun | Backfill): string => `${metadata.namespace}/${spec.pipeline}`;
 
 export const unlessDeleted = <T extends KubeObject>(object: T | undefined): T | undefined =>
   object?.metadata.deletionTimestamp ? undefined : object;

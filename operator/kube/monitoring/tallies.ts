@@ -4,7 +4,7 @@ import type { Metadata } from "../../../crds/schema/resource.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { RunStatus } from "../../../crds/schema/run-status.ts";
 import { type Definition, needsPod } from "../../plan/definition/workflow.ts";
-import { hasEnded } from "../../plan/phases.ts";
+import { hasEnded, tasksByName } from "../../plan/phases.ts";
 import type { Ending } from "../../plan/run/endings.ts";
 import { numberAt } from "../../plan/run/outputs/figures.ts";
 import { laneOf } from "../../plan/runs.ts";
@@ -99,7 +99,7 @@ function countAttempt(
 }
 
 function countTasks(tally: Tally, before: RunStatus | undefined, after: RunStatus, now: string): void {
-  const earlier = new Map(before?.tasks?.map((task) => [task.name, task]));
+  const earlier = tasksByName(before);
   for (const { name, phase, demand } of after.tasks ?? []) {
     const [task, was] = [tally.task(name), earlier.get(name)];
     if (!task) continue;

@@ -13,7 +13,7 @@ import type { Observation } from "../../plan/run/pass.ts";
 import { planRun, type RunPlan } from "../../plan/run/plan.ts";
 import { acknowledged } from "../../plan/run/summary.ts";
 import { followedRuns } from "../../plan/run/tasks/call.ts";
-import { isActive, pendingActions } from "../../plan/runs.ts";
+import { isActive, pendingActions, pipelineKey } from "../../plan/runs.ts";
 import { Clock } from "../../plan/time.ts";
 import { toWorkOn, unlessDeleted, type View } from "../caches/resources.ts";
 import { PartRefused, writeParts } from "../caches/shelf.ts";
@@ -140,7 +140,7 @@ export class RunReconciler {
     const live = liveAttempts(run.status);
     workloads.forgetDeparted(key, (job) => live.has(job));
     const { namespace } = run.metadata;
-    const siblings = plan.launches.length > 0 ? resources.runs.under(`${namespace}/${run.spec.pipeline}`) : [];
+    const siblings = plan.launches.length > 0 ? resources.runs.under(pipelineKey(run)) : [];
     const folders = siblings.map(folderOf);
     for (const launch of plan.launches) {
       const refusal = refusalOf(launch, boundsIn(namespace, this.#context));

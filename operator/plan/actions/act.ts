@@ -6,7 +6,7 @@ import type { Progress, RunStatus, TaskStatus } from "../../../crds/schema/run-s
 import { isTooDeep, MAX_DEPTH, sizeOf } from "../../../crds/schema/size.ts";
 import { checkShape } from "../definition/shape/shape.ts";
 import type { Workflow } from "../definition/workflow.ts";
-import { hasEnded, liveJobsOf } from "../phases.ts";
+import { hasEnded, liveJobsOf, tasksByName } from "../phases.ts";
 import { describeErrors, PlanError } from "../problem.ts";
 import { CLEARED } from "../run/attempts/attempt.ts";
 import { isExpanded, itemsOf } from "../run/mapping/item-table.ts";
@@ -14,8 +14,8 @@ import { opened } from "../run/outputs/stored-outputs.ts";
 import type { Pass } from "../run/pass.ts";
 import { endedAs, MARKED } from "../run/tasks/progress.ts";
 import { isPublished } from "../run/tasks/updates.ts";
-import { APPROVED, WAITING_FOR_APPROVAL } from "../run/tasks/waits.ts";
-import { pendingActions } from "../runs.ts";
+import { APPROVED, awaitsApproval } from "../run/tasks/waits.ts";
+import { isCancelled, pendingActions } from "../runs.ts";
 import type { Clock } from "../time.ts";
 import type { World } from "../world.ts";
 import { cleared, editItems, isBusy, reset } from "./edit.ts";
@@ -38,8 +38,6 @@ type Effect =
   /** It must wait, and for these units to be stopped if there are any. */
   | { stopping?: Selection };
 
-const tasksOf = (status: RunStatus | undefined): Map<string, TaskStatus> =>
-  new Map(status?.tasks?.map((task) => [task.name, task]));
 const listed = (names: Iterable<string>): string => [...names].slice(0, 20).join(", ");
 
 /** A clean-up or a stop under way is left to finish. */
@@ -54,8 +52,8 @@ function mustWait({ run: { status = {} }, workflow }: Scene, tasks: Tasks): bool
 /** Resets what is chosen and what follows it, and lets the run go on. */
 function rework(chosen: Selection, everything: boolean, scene: Scene, status: RunStatus): Effect {
   const { run, workflow, clock } = scene;
-  if (run.spec.cancel || run.spec.cancelFinally) throw refusal("the run was cancelled; create a new run");
-  const tasks = tasksOf(status);
+  if (isCancelled(run)) throw refusal("the run was cancelled; create a new run");
+  const tasks = tasksByName(status);
   if (mustWait(scene, tasks)) return {};
   // What a timeout cut short is not done either.
   const seeds = selectByPhase(tasks, ["Cancelled"]);
@@ -80,7 +78,7 @@ function clear({ tasks: names, items, downstream = true, latestDefinition }: Cle
   const { status, workflow } = latestDefinition
     ? underLatest(given.run, given.workflow, given.world)
     : { ...given, status: before };
-  const tasks = tasksOf(status);
+  const tasks = tasksByName(status);
   const isEdited = status.revision !== before.revision;
   // The edit may have removed the task that failed, and what that held back must then be judged anew.
   const troubled: Progress["phase"][] = ["Failed", "Cancelled", ...(isEdited ? (["UpstreamFailed"] as const) : [])];
@@ -102,7 +100,7 @@ function withTask(status: RunStatus, task: TaskStatus): RunStatus {
 
 function markSucceeded({ outputs, ...target }: Target & { outputs?: JsonObject }, by: string, scene: Scene): Effect {
   const { status = {} } = scene.run;
-  const tasks = tasksOf(status);
+  const tasks = tasksByName(status);
   let items = select(target, tasks);
   const task = tasks.get(target.task) as TaskStatus;
   if (items === "whole" && isExpanded(task)) items = new Set(itemsOf(task).positions((phase) => phase !== "Succeeded"));
@@ -115,18 +113,20 @@ function markSucceeded({ outputs, ...target }: Target & { outputs?: JsonObject }
 
   const why = { reason: MARKED, message: `marked as succeeded${by}` };
   const mark = (unit: Progress): Progress => ({ ...endedAs(reset(unit), "Succeeded", why, scene), outputs });
-  const fresh = tasksOf(effect.status).get(task.name) as TaskStatus;
+  const fresh = tasksByName(effect.status).get(task.name) as TaskStatus;
   const marked = items === "whole" ? { ...fresh, ...mark(fresh) } : editItems(fresh, items, mark);
   return { status: withTask(effect.status, marked), message: `marked ${task.name} as succeeded` };
 }
 
 function decide(target: Target, { approve, by = "", comment = "" }: Action, who: string, scene: Scene): Effect {
   const { status = {} } = scene.run;
-  const chosen = select(target, tasksOf(status));
-  const task = tasksOf(status).get(target.task) as TaskStatus;
-  const waits = ({ phase, reason }: Progress): boolean => phase === "Waiting" && reason === WAITING_FOR_APPROVAL;
-  const items = task.items?.details?.filter((item) => waits(item) && (chosen === "whole" || chosen.has(item.index)));
-  if (items ? items.length === 0 : !waits(task)) throw refusal(`${task.name} is ${task.phase}, and awaits no approval`);
+  const chosen = select(target, tasksByName(status));
+  const task = tasksByName(status).get(target.task) as TaskStatus;
+  const items = task.items?.details?.filter(
+    (item) => awaitsApproval(item) && (chosen === "whole" || chosen.has(item.index)),
+  );
+  if (items ? items.length === 0 : !awaitsApproval(task))
+    throw refusal(`${task.name} is ${task.phase}, and awaits no approval`);
   const [phase, reason] = approve ? (["Succeeded", APPROVED] as const) : (["Failed", "Rejected"] as const);
   const message = `${reason.toLowerCase()}${who}${comment && `: ${comment}`}`;
   const end = (unit: Progress): Progress => ({

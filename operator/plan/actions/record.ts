@@ -1,7 +1,7 @@
 // A run's record of what was asked of it.
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { RunStatus } from "../../../crds/schema/run-status.ts";
-import { isActive } from "../runs.ts";
+import { isActive, isCancelled } from "../runs.ts";
 import { type Clock, stamp } from "../time.ts";
 
 const KEPT_RECORDS = 200;
@@ -29,7 +29,7 @@ export function recorded(
 /** A cancel is a field rather than an action, and joins the record when it is first seen. */
 export function withCancelRecorded(run: PipelineRun, clock: Clock): PipelineRun {
   const { spec, status = {} } = run;
-  if (!(spec.cancel || spec.cancelFinally) || !isActive(run)) return run;
+  if (!isCancelled(run) || !isActive(run)) return run;
   const [name, message] = spec.cancelFinally
     ? ["spec.cancelFinally", "cancelled the run, with finally"]
     : ["spec.cancel", "cancelled the run"];

@@ -1,9 +1,10 @@
 // What has happened in a Pipeline's runs, read from their statuses and the clock.
 import type { EventType, PipelineEvent, Severity } from "../../../crds/schema/event.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
-import type { Progress, TaskStatus } from "../../../crds/schema/run-status.ts";
+import type { TaskStatus } from "../../../crds/schema/run-status.ts";
 import { sizeOf } from "../../../crds/schema/size.ts";
 import type { Definition } from "../definition/workflow.ts";
+import { unitsOf } from "../phases.ts";
 import { oneLine } from "../run/summary.ts";
 import { originOf, taskOf } from "../runs.ts";
 import { type Clock, deadline, stamp } from "../time.ts";
@@ -72,7 +73,7 @@ function* ofTask(run: PipelineRun, task: TaskStatus): Iterable<Occurrence> {
   const facts = { reason, message, outputs: inlineOutputs(task) };
   if (phase === "Succeeded" && finishedAt) yield occurrence(run, "Success", name, finishedAt, "succeeded", facts);
   if (phase === "Failed") yield occurrence(run, "Failure", name, finishedAt, `failed: ${oneLine(task)}`, facts);
-  for (const unit of [task, ...(task.items?.details ?? [])] as (Progress & { index?: number })[]) {
+  for (const unit of unitsOf(task)) {
     const attempts = unit.attempts?.filter(({ cleared }) => !cleared) ?? [];
     for (const attempt of unit.phase === "Retrying" ? attempts : attempts.slice(0, -1)) {
       if (attempt.phase !== "Failed" || !attempt.finishedAt) continue;

@@ -9,7 +9,7 @@ import { checkExpandedSize, checkSize } from "./checks/size.ts";
 import { checkSpec } from "./checks/spec.ts";
 import { layOut } from "./layout.ts";
 import { alertNodes, handlerNodes, taskNodes } from "./nodes.ts";
-import { checkOthers, type Lookup, resolveInstance } from "./others.ts";
+import { checkOthers, type Lookup, resolveInstance } from "./other-pipelines.ts";
 import { checkParams } from "./params.ts";
 import { salvage } from "./shape/salvage.ts";
 import { usesVolume, type Workflow } from "./workflow.ts";

@@ -3,7 +3,7 @@ import type { Json, JsonObject } from "../../../crds/schema/fields.ts";
 import type { Param, ParamType } from "../../../crds/schema/param.ts";
 import { excessOf } from "../../../crds/schema/size.ts";
 import { suggest } from "../../../crds/schema/suggest.ts";
-import { asText, canonicalJson, preview } from "../canonical.ts";
+import { asText, canonicalJson, isMap, preview } from "../canonical.ts";
 import type { Problem } from "../problem.ts";
 import { isDate } from "../time.ts";
 
@@ -16,7 +16,7 @@ const TYPES: Record<ParamType, { noun: string; holds(value: Json): boolean }> = 
   list: { noun: 'a list such as ["a", "b"]', holds: Array.isArray },
   object: {
     noun: 'an object such as {"a": 1}',
-    holds: (value) => typeof value === "object" && value !== null && !Array.isArray(value),
+    holds: isMap,
   },
 };
 

@@ -1,4 +1,5 @@
 import type { Settings } from "../../../crds/schema/task.ts";
+import { isMap } from "../canonical.ts";
 
 type Entry = Record<string, unknown>;
 
@@ -9,9 +10,6 @@ const IDENTITIES: Partial<Record<string, string>> = {
   imagePullSecrets: "name",
   volumeMounts: "mountPath",
 };
-
-export const isMap = (value: unknown): value is Entry =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 
 /** Lays `own` over `base`: maps merge key by key, and anything else is replaced. */
 export function overlay<T extends object>(base: T, own: T | undefined): T {

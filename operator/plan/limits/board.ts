@@ -5,7 +5,7 @@ import type { Pool, PoolStatus } from "../../../crds/schema/pool.ts";
 import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { RunStatus } from "../../../crds/schema/run-status.ts";
 import type { Limits } from "../run/pass.ts";
-import { byAge, isActive, laneOf } from "../runs.ts";
+import { byAge, isActive, laneOf, pipelineKey } from "../runs.ts";
 import { Clock } from "../time.ts";
 import { hasRoom, maxActiveRuns } from "./active-runs.ts";
 import { Allotment } from "./allotment.ts";
@@ -20,7 +20,6 @@ export interface Sources {
   connection(namespace: string, name: string): Connection | undefined;
 }
 
-const pipelineKey = ({ metadata, spec }: PipelineRun): string => `${metadata.namespace}/${spec.pipeline}`;
 const isQueued = ({ status }: PipelineRun): boolean => status?.phase === "Pending" && status.definition !== undefined;
 
 export class Board {

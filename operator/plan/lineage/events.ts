@@ -3,7 +3,7 @@ import type { PipelineRun } from "../../../crds/schema/run.ts";
 import type { RunStatus, TaskStatus } from "../../../crds/schema/run-status.ts";
 import { digest } from "../canonical.ts";
 import type { Workflow } from "../definition/workflow.ts";
-import { hasEnded } from "../phases.ts";
+import { hasEnded, tasksByName } from "../phases.ts";
 import { readingPass } from "../run/rehearsal.ts";
 import { laneOf } from "../runs.ts";
 import type { World } from "../world.ts";
@@ -150,8 +150,7 @@ function datasetsIn(run: PipelineRun, task: TaskStatus, setting: Setting): Datas
 }
 
 function taskEvents(before: PipelineRun, after: PipelineRun, setting: Setting): object[] {
-  const byName = ({ status }: PipelineRun) => new Map(status?.tasks?.map((task) => [task.name, task]));
-  const [earlier, later, { uid }] = [byName(before), byName(after), after.metadata];
+  const [earlier, later, { uid }] = [tasksByName(before.status), tasksByName(after.status), after.metadata];
   return [...new Set([...earlier.keys(), ...later.keys()])].flatMap((task) => {
     const [was, is] = [earlier.get(task), later.get(task)];
     if (was?.phase === is?.phase && was?.startedAt === is?.startedAt && was?.clears === is?.clears) return [];

@@ -8,7 +8,7 @@ import type { Compiled } from "../definition/compile.ts";
 import { type ConfigMaps, resolveParams, wrongValue } from "../definition/params.ts";
 import { handlerWorkflow, revisionOf, type Workflow } from "../definition/workflow.ts";
 import { describeErrors } from "../problem.ts";
-import { laneOf, originOf } from "../runs.ts";
+import { isCancelled, laneOf, originOf } from "../runs.ts";
 import { Clock, parseDuration } from "../time.ts";
 import { CANCELLED } from "./attempts/attempt.ts";
 import { type Standing, summarise } from "./summary.ts";
@@ -61,7 +61,7 @@ export function admit(run: PipelineRun, { pipeline, configMaps }: Inputs, now: n
     status: statusOf(withCancelRecorded(run, new Clock(now)), { phase, reason, message }, now),
     wakeAt,
   });
-  if (spec.cancel || spec.cancelFinally) return hold("Cancelled", CANCELLED, "the run was cancelled before it started");
+  if (isCancelled(run)) return hold("Cancelled", CANCELLED, "the run was cancelled before it started");
   if (!pipeline)
     return hold("Pending", "PipelineNotFound", `there is no Pipeline "${spec.pipeline}" in this namespace; apply it`);
 

@@ -1,17 +1,13 @@
 // What happened between two statuses of a run. Events, metrics and the terminal all tell it from here.
-import type { Attempt, Progress, RunStatus, TaskStatus } from "../../../crds/schema/run-status.ts";
-import { isLive } from "../phases.ts";
+import type { Attempt, RunStatus, TaskStatus } from "../../../crds/schema/run-status.ts";
+import { isLive, tasksByName, unitsOf } from "../phases.ts";
 
 export type Change =
   | { kind: "task"; task: TaskStatus; before?: TaskStatus }
   | { kind: "attemptEnded"; task: TaskStatus; index?: number; attempt: Attempt };
 
-function unitsOf(task: TaskStatus | undefined): (Progress & { index?: number })[] {
-  return task ? [task, ...(task.items?.details ?? [])] : [];
-}
-
 export function changesBetween(before: RunStatus | undefined, after: RunStatus): Change[] {
-  const earlier = new Map(before?.tasks?.map((task) => [task.name, task]));
+  const earlier = tasksByName(before);
   return (after.tasks ?? []).flatMap((task): Change[] => {
     const was = earlier.get(task.name);
     if (was === task) return [];

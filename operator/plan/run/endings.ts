@@ -1,7 +1,7 @@
 // Every attempt that ended between two statuses of a run, for those who count them.
 import type { Json } from "../../../crds/schema/fields.ts";
 import type { Attempt, Progress, RunStatus, TaskStatus } from "../../../crds/schema/run-status.ts";
-import { hasEnded, isLive } from "../phases.ts";
+import { hasEnded, isLive, tasksByName, unitsOf } from "../phases.ts";
 import { itemsOf } from "./mapping/item-table.ts";
 
 export interface Ending {
@@ -25,8 +25,7 @@ function endOf(open: Attempt, unit: Progress, now: string): Attempt | undefined 
 }
 
 function endingsOf(before: TaskStatus, task: TaskStatus, now: string): Ending[] {
-  const units: (Progress & { index?: number })[] = [before, ...(before.items?.details ?? [])];
-  return units.flatMap(({ index, attempts }) => {
+  return unitsOf(before).flatMap(({ index, attempts }) => {
     const open = attempts?.at(-1);
     if (!open || !isOpen(open)) return [];
     const unit = index === undefined ? task : itemsOf(task).get(index);
@@ -38,7 +37,7 @@ function endingsOf(before: TaskStatus, task: TaskStatus, now: string): Ending[] 
 }
 
 export function endingsBetween(before: RunStatus | undefined, after: RunStatus, now: string): Ending[] {
-  const earlier = new Map(before?.tasks?.map((task) => [task.name, task]));
+  const earlier = tasksByName(before);
   return (after.tasks ?? []).flatMap((task) => {
     const was = earlier.get(task.name);
     return was && was !== task ? endingsOf(was, task, now) : [];

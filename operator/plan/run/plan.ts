@@ -4,7 +4,8 @@ import type { Interval, RunStatus, Stop, TaskStatus } from "../../../crds/schema
 import { act, refuseActions } from "../actions/act.ts";
 import type { Node, Workflow } from "../definition/workflow.ts";
 import { maxActiveRuns } from "../limits/active-runs.ts";
-import { hasEnded, liveJobsOf } from "../phases.ts";
+import { hasEnded, liveJobsOf, tasksByName } from "../phases.ts";
+import { isCancelled } from "../runs.ts";
 import { Clock, deadline } from "../time.ts";
 import type { Plan } from "../world.ts";
 import { CANCELLED, RUN_TIMED_OUT } from "./attempts/attempt.ts";
@@ -34,10 +35,10 @@ function planTasks(nodes: readonly Node[], stop: Stop | undefined, pass: Pass): 
   return nodes.every((node) => hasEnded(current(node).phase));
 }
 
-function stopOf({ run: { spec, status = {} }, workflow, tasks, clock }: Pass, main: readonly Node[]): Stop | undefined {
+function stopOf({ run, workflow, tasks, clock }: Pass, main: readonly Node[]): Stop | undefined {
+  const { status = {} } = run;
   if (status.stopping) return status.stopping;
-  if (spec.cancel || spec.cancelFinally)
-    return { reason: CANCELLED, message: "the run was cancelled", since: clock.stamp };
+  if (isCancelled(run)) return { reason: CANCELLED, message: "the run was cancelled", since: clock.stamp };
   const { timeout } = workflow.spec;
   if (main.every(({ name }) => hasEnded(tasks.get(name)?.phase))) return undefined;
   if (!clock.reached(deadline(status.resumedAt ?? (status.startedAt as string), timeout))) return undefined;
@@ -53,7 +54,7 @@ export function beginPass(run: PipelineRun, workflow: Workflow, around: Surround
     params: status.params ?? {},
     interval: status.interval as Interval,
     clock,
-    tasks: new Map(status.tasks?.map((task) => [task.name, task])),
+    tasks: tasksByName(status),
     launches: [],
     requests: [],
     liveJobs: liveJobsOf(status.tasks ?? []),
@@ -88,16 +89,11 @@ function advanceRun(pass: Pass): RunStatus {
 }
 
 /** Why a run that is not running cannot begin to, if it cannot. */
-function heldAtStart(
-  { spec, status }: PipelineRun,
-  workflow: Workflow,
-  { limits }: Surroundings,
-): Standing | undefined {
+function heldAtStart(run: PipelineRun, workflow: Workflow, { limits }: Surroundings): Standing | undefined {
   const limit = maxActiveRuns(workflow.spec);
-  const isCancelled = spec.cancel || spec.cancelFinally;
-  if (isCancelled && !status?.startedAt)
+  if (isCancelled(run) && !run.status?.startedAt)
     return { phase: "Cancelled", reason: CANCELLED, message: "the run was cancelled before it started" };
-  if (isCancelled || limits.mayStart(limit)) return undefined;
+  if (isCancelled(run) || limits.mayStart(limit)) return undefined;
   return {
     phase: "Pending",
     reason: "MaxActiveRunsReached",

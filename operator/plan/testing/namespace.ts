@@ -20,6 +20,7 @@ import { Clock, parseDuration, stamp } from "../time.ts";
 import { among } from "../world.ts";
 import { Parts, START, stored } from "./driver.ts";
 import { Hand } from "./hand.ts";
+import { worldOf } from "./world.ts";
 
 const NAMESPACE = "data";
 const STATUSES = {
@@ -233,18 +234,12 @@ export class Namespace {
   #worldFor(key) {
     const read = new Set();
     this.#reads.set(key, read);
-    const one = (kind) => (name) => read.add(`${kind}/${name}`) && this.get(kind, name);
-    const many = (kind) => (name) =>
-      read.add(`${kind} of ${name}`) && this.all(kind).filter(({ spec }) => spec.pipeline === name);
-    return {
-      pipeline: one("Pipeline"),
-      run: one("PipelineRun"),
-      asset: one("Asset"),
-      connection: one("Connection"),
-      runsOf: many("PipelineRun"),
-      backfillsOf: many("Backfill"),
+    return worldOf({
+      one: (kind, name) => read.add(`${kind}/${name}`) && this.get(kind, name),
+      many: (kind, name) =>
+        read.add(`${kind} of ${name}`) && this.all(kind).filter(({ spec }) => spec.pipeline === name),
       pieces: this.parts.pieces,
-    };
+    });
   }
 
   /** Compiling is most of a pass, so it is repeated only when a spec that it read has changed. */

@@ -2,11 +2,10 @@
 import { resourceName } from "../../../../crds/schema/resource.ts";
 import { suggest } from "../../../../crds/schema/suggest.ts";
 import { Settings, type Task } from "../../../../crds/schema/task.ts";
-import { preview } from "../../canonical.ts";
+import { isMap, preview } from "../../canonical.ts";
 import type { Problem } from "../../problem.ts";
 import { isWhole, parseTemplate } from "../../templates/syntax.ts";
 import { parseDuration, parseMoment } from "../../time.ts";
-import { isMap } from "../settings.ts";
 import { needsPod } from "../workflow.ts";
 import { checkPod } from "./pod.ts";
 

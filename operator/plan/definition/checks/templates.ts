@@ -161,11 +161,9 @@ function isInWorkspace(text: string, { file }: Marks, path: Path, task: Task): b
   return file === "always" || ownerOf(task, path).connection === undefined;
 }
 
-export function checkTemplates(
-  around: Surroundings,
-): Pick<Node, "reads" | "listFrom" | "rowsFrom" | "connections" | "hasRelativePath" | "whenPerItem"> & {
-  found: Problem[];
-} {
+type Uses = Pick<Node, "reads" | "listFrom" | "rowsFrom" | "connections" | "hasRelativePath" | "whenPerItem">;
+
+export function checkTemplates(around: Surroundings): Uses & { found: Problem[] } {
   const found: Problem[] = [];
   const references: { field: unknown; reference: string[] }[] = [];
   const rowsFrom = new Set<string>();

@@ -1,8 +1,8 @@
 // Makes what it can of a value of the wrong shape, so that one mistake does not hide the others.
 import * as z from "zod";
+import { isMap } from "../../canonical.ts";
 import { areTooMany, type Path, type Problem } from "../../problem.ts";
 import { schemaAt } from "../../templates/fields.ts";
-import { isMap } from "../settings.ts";
 import { checkShape, unknownField, withoutEmptyFields } from "./shape.ts";
 import { meantBy } from "./synonyms.ts";
 

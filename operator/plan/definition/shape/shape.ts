@@ -1,7 +1,7 @@
 // Checks a value against a zod schema, and words the faults for a person.
 import * as z from "zod";
 import { suggest } from "../../../../crds/schema/suggest.ts";
-import { asText, preview } from "../../canonical.ts";
+import { asText, isMap, preview } from "../../canonical.ts";
 import { MAX_ERRORS, type Path, type Problem } from "../../problem.ts";
 import { schemaAt } from "../../templates/fields.ts";
 import { meantBy } from "./synonyms.ts";
@@ -66,8 +66,7 @@ function wording(issue: z.core.$ZodIssue, schema: z.ZodType | undefined): string
 export function withoutEmptyFields(schema: z.ZodType | undefined, value: unknown): unknown {
   if (schema instanceof z.ZodArray && Array.isArray(value))
     return value.map((entry) => withoutEmptyFields(schemaAt(schema, [0]), entry));
-  if (!(schema instanceof z.ZodObject) || typeof value !== "object" || value === null || Array.isArray(value))
-    return value;
+  if (!(schema instanceof z.ZodObject) || !isMap(value)) return value;
   const fields = Object.entries(value).filter(([key, field]) => field !== null || !schemaAt(schema, [key]));
   return Object.fromEntries(fields.map(([key, field]) => [key, withoutEmptyFields(schemaAt(schema, [key]), field)]));
 }

@@ -1,6 +1,5 @@
 import type { Json } from "../../../../crds/schema/fields.ts";
-import { preview } from "../../canonical.ts";
-import { isMap } from "../../definition/settings.ts";
+import { isMap, preview } from "../../canonical.ts";
 import type { Node } from "../../definition/workflow.ts";
 import { PlanError } from "../../problem.ts";
 import { templateError } from "../../templates/syntax.ts";

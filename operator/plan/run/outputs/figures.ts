@@ -1,9 +1,9 @@
 // The numbers in a task's outputs. A script writes what it likes there, so nothing about them is assumed.
 import type { Json, JsonObject } from "../../../../crds/schema/fields.ts";
 import type { TaskStatus } from "../../../../crds/schema/run-status.ts";
+import { isMap } from "../../canonical.ts";
 
-const fieldsOf = (value: Json | undefined): JsonObject =>
-  typeof value === "object" && value !== null && !Array.isArray(value) ? value : {};
+const fieldsOf = (value: Json | undefined): JsonObject => (isMap(value) ? value : {});
 
 export function numberAt(value: Json | undefined, name: string): number | undefined {
   const field = fieldsOf(value)[name];

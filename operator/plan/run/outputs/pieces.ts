@@ -4,8 +4,7 @@ import type { Json, JsonObject } from "../../../../crds/schema/fields.ts";
 import { versioned } from "../../../../crds/schema/format-version.ts";
 import type { PipelineRun } from "../../../../crds/schema/run.ts";
 import { isTooDeep, MAX_DEPTH } from "../../../../crds/schema/size.ts";
-import { digest } from "../../canonical.ts";
-import { isMap } from "../../definition/settings.ts";
+import { digest, isMap } from "../../canonical.ts";
 
 /** Of all its tasks together. The operator may need them in memory at once. */
 export const MAX_RUN_OUTPUT_BYTES = 32 * 2 ** 20;

@@ -2,6 +2,7 @@
 import type { PipelineRun, RunSpec } from "../../../../crds/schema/run.ts";
 import type { Progress, RunStatus } from "../../../../crds/schema/run-status.ts";
 import { digest, fitName } from "../../canonical.ts";
+import { unitsOf } from "../../phases.ts";
 import { isActive, lineageOf } from "../../runs.ts";
 import { deadline } from "../../time.ts";
 import { identityOf } from "../attempts/launch.ts";
@@ -19,7 +20,7 @@ const wasSeen = ({ phase, reason }: Progress): boolean => phase === "Running" &&
 
 /** The runs that `pipeline` tasks have seen, and wait for. */
 export const followedRuns = ({ tasks = [] }: RunStatus): string[] =>
-  tasks.flatMap((task) => [task, ...(task.items?.details ?? [])]).flatMap((unit) => (wasSeen(unit) && unit.run) || []);
+  tasks.flatMap(unitsOf).flatMap((unit) => (wasSeen(unit) && unit.run) || []);
 
 function start(progress: Progress & { run: string }, pipeline: string, unit: Unit, pass: Pass): Progress {
   if (!pass.world.pipeline(pipeline))

@@ -18,6 +18,9 @@ import { endedAs, halted, waitingFor, waitTimeout } from "./progress.ts";
 export const WAITING_FOR_APPROVAL = "WaitingForApproval";
 export const APPROVED = "Approved";
 
+export const awaitsApproval = ({ phase, reason }: Progress): boolean =>
+  phase === "Waiting" && reason === WAITING_FOR_APPROVAL;
+
 function unlessTimedOut(waiting: Progress, unit: Unit, pass: Pass): Progress {
   const timeout = waitTimeout(waiting, unit, pass);
   return timeout ? halted(waiting, timeout, unit, pass) : waiting;
