@@ -98,7 +98,11 @@ describe("clear", () => {
     });
     run.act({ clear: { failed: true, latestDefinition } });
     expect(run.status.actions[0].message).toBe(`cleared b, c; revision ${run.status.revision}`);
-    expect([run.status.revision !== revision, run.launch("b").work.script, rest(run)]).toEqual([latest, script, ran]);
+    expect([run.status.revision !== revision, run.launch("b").work.script, rest(run)]).toEqual([
+      latestDefinition,
+      script,
+      ran,
+    ]);
   });
 
   test.each([

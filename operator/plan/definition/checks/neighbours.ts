@@ -38,8 +38,9 @@ const USES: [field: RegExp, families: string[]][] = [
   [/(\.sensor|^workspace)\.connection$/, ["bucket"]],
 ];
 
-const typesOf = (families?: readonly string[]): string[] =>
-  Object.entries(CONNECTION_TYPES).flatMap(([type, { family }]) => (families?.includes(family) === false ? [] : type));
+const TYPES = Object.keys(CONNECTION_TYPES) as ConnectionType[];
+const typesOf = (families: readonly string[]): string[] =>
+  families.flatMap((family) => TYPES.filter((type) => CONNECTION_TYPES[type].family === family));
 
 const fieldOf = (path: Path): string => path.filter((key) => typeof key === "string").join(".");
 
@@ -86,7 +87,7 @@ function* checkFields(owner: object, name: string, type: ConnectionType, path: P
 
 function* checkConnection(spec: PipelineSpec, name: string, path: Path, around: Neighbours): Iterable<Problem> {
   const families = USES.find(([field]) => field.test(fieldOf(path)))?.[1];
-  const types = typesOf(families);
+  const types = families ? typesOf(families) : TYPES;
   yield* checkType(name, types, path, around);
   const [type, owner] = [around.Connection.get(name), path.slice(0, -1)];
   if (type && types.includes(type)) yield* checkFields(ownerOf(spec, path), name, type, owner);
