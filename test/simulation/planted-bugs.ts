@@ -45,7 +45,7 @@ export const PLANTED_BUGS: Record<string, Bug> = {
     sound: "(before.starting ?? [])",
     faulty: "[]",
     invariant: "one-run",
-    lastFoundAt: 40,
+    lastFoundAt: 41,
   },
   "run-ends-before-its-events": {
     file: "operator/plan/run/plan.ts",
