@@ -40,7 +40,7 @@ const OFF = JSON.stringify({ enabled: false });
 export const SETTINGS = {
   default: { env: {}, flags: [], config: {} },
   tuned: {
-    env: { DEFAULT_REQUEUE_TIME: process.env.ARGO_REQUEUE ?? "1s" },
+    env: { DEFAULT_REQUEUE_TIME: process.env.ARGO_REQUEUE ?? "100ms" },
     flags: ["--qps=-1"],
     config: { nodeEvents: OFF, workflowEvents: OFF },
   },

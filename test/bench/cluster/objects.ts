@@ -37,14 +37,11 @@ export async function runnerOf(
     if (outcome === "Succeeded") end?.resolve();
     if (["Failed", "Error", "Invalid"].includes(outcome)) end?.reject(new Error(JSON.stringify(object.status)));
   });
-  let slots: Promise<unknown>[] = Array(8).fill(Promise.resolve());
+  const inTurn = lanes();
   return async (name, spec) => {
     const end = Promise.withResolvers<void>();
     awaited.set(name, end);
-    // Eight requests at a time, as a burst from a few clients would be.
-    const created = slots[0].then(() => api().create(kind, { metadata: { namespace, name }, spec }));
-    slots = [...slots.slice(1), created];
-    await Promise.all([created, end.promise]);
+    await Promise.all([inTurn(() => api().create(kind, { metadata: { namespace, name }, spec })), end.promise]);
   };
 }
 
@@ -72,11 +69,17 @@ export const IDLE_POD = {
   containers: [{ name: "idle", image: process.env.BUSYBOX_IMAGE, command: ["true"] }],
 };
 
-/** Does `work` for each number below `count`, eight at a time. */
-export async function forEachOf(count: number, work: (at: number) => Promise<unknown>): Promise<void> {
-  let next = 0;
-  const worker = async (): Promise<void> => {
-    while (next < count) await work(next++);
+/** Gives a function that does the work that it is given in order, eight at a time, as a few clients would. */
+export function lanes(): (work: () => Promise<unknown>) => Promise<unknown> {
+  const ends: Promise<unknown>[] = Array(8).fill(Promise.resolve());
+  return (work) => {
+    const end = ends.shift().then(work);
+    ends.push(end);
+    return end;
   };
-  await Promise.all(Array.from({ length: 8 }, worker));
+}
+
+export function forEachOf(count: number, work: (at: number) => Promise<unknown>): Promise<unknown> {
+  const inTurn = lanes();
+  return Promise.all(Array.from({ length: count }, (_, at) => inTurn(() => work(at))));
 }

@@ -6,6 +6,7 @@ import { api } from "../../support/cluster.ts";
 import { until } from "../../support/command.ts";
 import type { Controller } from "../cluster/controller.ts";
 import { createNamespace, follow, forEachOf } from "../cluster/objects.ts";
+import { megabytes } from "../report/figures.ts";
 import { timed } from "../report/race.ts";
 import { standInForKubelet } from "./kubelet.ts";
 import { countWrites, operatorMetrics, startLeat } from "./operator.ts";
@@ -106,6 +107,8 @@ export async function measure(pipelines: number, runs: number, idleSeconds: numb
   const crowded = await timeStarts("crowded");
   let series = 0;
   const { seconds } = await timed(async () => (series = (await operatorMetrics()).match(/^leat_/gm).length));
+
+  console.error(`${pipelines} Pipelines and ${runs} runs are there; the peak is ${megabytes(operator.peakBytes)}`);
 
   held.resolve();
   await allAre("review Waiting");

@@ -3,7 +3,7 @@ import { PODS, type Pod } from "../../../operator/kube/client/kinds.ts";
 import { Transport } from "../../../operator/kube/client/transport.ts";
 import { api, kubeConfig } from "../../support/cluster.ts";
 import { TASK_RESULTS } from "../cluster/argo.ts";
-import { follow } from "../cluster/objects.ts";
+import { follow, lanes } from "../cluster/objects.ts";
 
 const RESULT = JSON.stringify({ outcome: "Succeeded" });
 
@@ -54,14 +54,14 @@ export async function standInForKubelet(
     const path = `/api/v1/namespaces/${pod.metadata.namespace}/pods/${pod.metadata.name}/status`;
     await (await transport.send({ method: "PATCH", path, body: { status: statusOf(pod, phase, startedAt) } })).dump();
   }
+  const inTurn = lanes();
   const begun = new Set<string>();
   await follow(PODS, async (pod) => {
     if (pod.status?.phase !== "Pending" || begun.has(pod.metadata.uid)) return;
     begun.add(pod.metadata.uid);
     const startedAt = new Date().toISOString();
-    await report(pod, "Running", startedAt);
+    await inTurn(() => report(pod, "Running", startedAt));
     await work(pod);
-    await reportToArgo(pod);
-    await report(pod, "Succeeded", startedAt);
+    await inTurn(() => reportToArgo(pod).then(() => report(pod, "Succeeded", startedAt)));
   });
 }
