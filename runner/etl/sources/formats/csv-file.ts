@@ -1,9 +1,10 @@
 // DuckDB reads a plain file in place. Any other is first written again without what DuckDB refuses or misreads.
-
 import { createReadStream, createWriteStream } from "node:fs";
 import { rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import { isDeepStrictEqual } from "node:util";
+import { TaskError } from "../../../context.ts";
 import { reportPass } from "../../progress.ts";
 import { beginningOf, bytesAt, someLineEndsIn } from "../bytes.ts";
 import { beginsAsUtf8, type StrayBytes, textIn } from "../encoding.ts";
@@ -23,6 +24,14 @@ interface Found {
   table: CsvFile;
   beginning: Beginning;
 }
+
+async function readBeginning(path: string): Promise<Beginning> {
+  const bytes = await beginningOf(path, BEGINNING_BYTES);
+  return { text: bytes.toString(), isAll: bytes.length < BEGINNING_BYTES };
+}
+
+/** DuckDB takes it for that of every line. */
+const firstLineEnd = (text: string): string => /\r\n?|\n/.exec(text)?.[0] ?? "\n";
 
 export class CsvFile {
   readonly layout: Layout;
@@ -48,8 +57,7 @@ export class CsvFile {
     this.path = this.#original = path;
     this.layout = layout;
     this.hasHeader = layout.preamble !== "";
-    // DuckDB takes the first line end for that of every line.
-    this.#lineEnd = /\r\n?|\n/.exec(text)?.[0] ?? "\n";
+    this.#lineEnd = firstLineEnd(text);
     this.#splitter = new Splitter(layout.dialect);
     this.#plainRecord = plainRecord(layout, this.#lineEnd);
     this.#context = context;
@@ -65,8 +73,7 @@ export class CsvFile {
     context: SourceContext,
   ): Promise<CsvFile | undefined> {
     async function surveyed(path: string, damaged?: StrayBytes): Promise<Found | undefined> {
-      const bytes = await beginningOf(path, BEGINNING_BYTES);
-      const beginning = { text: bytes.toString(), isAll: bytes.length < BEGINNING_BYTES };
+      const beginning = await readBeginning(path);
       const layout = findLayout(beginning, spec, usualDelimiter);
       if (!layout) return undefined;
       if (damaged && layout.preamble.includes("\uFFFD")) throw damaged;
@@ -107,11 +114,24 @@ export class CsvFile {
   }
 
   /** Does without the survey if the file has changed since, and tells so. */
-  async refresh(): Promise<boolean> {
+  async refresh(spec: SourceSpec): Promise<boolean> {
     if (!(await this.survey?.isOutdated())) return false;
+    if (!(await this.#isLaidOutAsBefore(spec))) {
+      const fault = "its header, delimiter, line ends or encoding changed while it was read";
+      throw new TaskError("SourceChanged", `${fault}. Nothing was written; give the task a retry`);
+    }
     this.survey = undefined;
     await this.check();
     return true;
+  }
+
+  /** Another file may have taken its place, whose values would land in the wrong columns. */
+  async #isLaidOutAsBefore(spec: SourceSpec): Promise<boolean> {
+    if ((await textIn(this.path, spec, this.#context)).path !== this.path) return false;
+    const beginning = await readBeginning(this.path);
+    const now = findLayout(beginning, spec, this.layout.dialect.delimiter);
+    const { notes, damaged } = this.layout;
+    return isDeepStrictEqual({ ...now, notes, damaged }, this.layout) && firstLineEnd(beginning.text) === this.#lineEnd;
   }
 
   /** Fails or rejects these rows of a file that has been checked. It can be done only once. */

@@ -1,6 +1,7 @@
-import { appendFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, renameSync, writeFileSync } from "node:fs";
 import * as fc from "fast-check";
 import { expect, test, vi } from "vitest";
+import type { TaskContext } from "../../../context.ts";
 import { Engine } from "../../engine/engine.ts";
 import { lines, manyLines } from "../../testing/text.ts";
 import { Workspace } from "../../testing/workspace.ts";
@@ -86,6 +87,32 @@ test.each(["08123", "A1"])("%s, added to a file after its survey, is read as it 
   const progress = vi.fn().mockImplementationOnce(() => appendFileSync("in.csv", `1,${late}\n`));
   expect(await workspace.csv({ from: { path: "in.csv" } }, { progress })).toBe(`${plain}1,${late}\n`);
   expect(workspace.logged).toContain("a file changed while it was read; starting again");
+});
+
+/** Has another file take the place of `in.csv` once its survey is under way. */
+function replacing(content: string | Buffer): Pick<TaskContext, "progress"> {
+  writeFileSync("next.csv", content);
+  return { progress: vi.fn().mockImplementationOnce(() => renameSync("next.csv", "in.csv")) };
+}
+
+test("a file that gives way to one like it is read again", async () => {
+  const workspace = new Workspace({ "in.csv": plain });
+  const next = lines("id,code", "1,08");
+  expect(await workspace.csv({ from: { path: "in.csv" } }, replacing(next))).toBe(next);
+});
+
+test.each([
+  { name: "its columns in another order", next: lines("code,id", "7,1") },
+  { name: "a longer header", next: lines("id,code_2026", "1,7") },
+  { name: "another delimiter", next: lines("id;code", "1;7") },
+  { name: "other line ends", next: "id,code\r\n1,7\r\n" },
+  { name: "another encoding", next: Buffer.from(lines("id,code", "1,Müller"), "latin1") },
+  { name: "nothing in it", next: "" },
+])("a file that gives way to one with $name is not read by the old layout", async ({ next }) => {
+  const workspace = new Workspace({ "in.csv": plain });
+  const failure = await workspace.failure({ from: { path: "in.csv" }, to: [{ path: "out.csv" }] }, replacing(next));
+  expect(failure.reason).toBe("SourceChanged");
+  expect(workspace.list()).toEqual(["in.csv"]);
 });
 
 test("a survey changes no type and no value", async () => {

@@ -104,7 +104,7 @@ async function read(members: readonly Member[], spec: SourceSpec, context: Sourc
     async refresh() {
       const changes: boolean[] = [];
       for (const { source, table } of members)
-        changes.push(await aboutFile(source, spec, context, () => table.refresh()));
+        changes.push(await aboutFile(source, spec, context, () => table.refresh(spec)));
       if (changes.includes(true)) typed = await infer(warn);
       return changes.includes(true);
     },
