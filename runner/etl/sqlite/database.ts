@@ -64,8 +64,13 @@ export class Database {
       throw new TaskError(options.reason, message, { cause });
     }
     const database = new Database(connection, task, options);
-    // libsql would sort and keep temporary tables in memory.
-    await database.whenFree("PRAGMA temp_store = FILE");
+    try {
+      // libsql would sort and keep temporary tables in memory.
+      await database.whenFree("PRAGMA temp_store = FILE");
+    } catch (error) {
+      database.close();
+      throw error;
+    }
     return database;
   }
 
