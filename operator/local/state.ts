@@ -89,11 +89,21 @@ export const releaseRun = (run: PipelineRun): void => rmSync(ownerFile(run), { f
 export const saveRun = (run: PipelineRun): void => writeWhole(runFile(run), withVersion(run));
 export const removeRun = (run: PipelineRun): void => rmSync(runFolder(run), { recursive: true, force: true });
 
-export function ownerOf(run: PipelineRun): number | undefined {
+/** `user` wrote the claim. A process that we may not signal cannot have written one of ours, and only has the same id. */
+function isAlive(pid: number, user: number): boolean {
   try {
-    const pid = Number(readFileSync(ownerFile(run), "utf8"));
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "EPERM" && user !== process.geteuid?.();
+  }
+}
+
+export function ownerOf(run: PipelineRun): number | undefined {
+  const file = ownerFile(run);
+  try {
+    const pid = Number(readFileSync(file, "utf8"));
     // In a container every `leat run` may get the same id.
-    return pid > 0 && pid !== process.pid && process.kill(pid, 0) ? pid : undefined;
+    return pid > 0 && pid !== process.pid && isAlive(pid, statSync(file).uid) ? pid : undefined;
   } catch {
     return undefined;
   }
