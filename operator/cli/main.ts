@@ -1,11 +1,11 @@
 #!/usr/bin/env node
+// The `leat` command.
 import nodeModule from "node:module";
 import { inspect } from "node:util";
 import { Argument, Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { SiteError } from "../console/site-error.ts";
 import { StateError } from "../local/state-error.ts";
-// The `leat` command.
 import { defineBackupCommands } from "./commands/backup.ts";
 import { defineLocalCommands } from "./commands/local.ts";
 import { withExamples } from "./commands/options.ts";

@@ -1,7 +1,6 @@
 // `leat graph`: the tasks and groups, with their dependencies as they were written.
 import { type Box, type Outline, outlineOf } from "../../console/outline.ts";
-import { readValidManifests } from "../files/manifests.ts";
-import { choosePipeline } from "../start.ts";
+import { choosePipeline, readValidManifests } from "../files/manifests.ts";
 import { withoutControls } from "../terminal/terminal.ts";
 
 function* textLines(boxes: readonly Box[], indent: string): Iterable<string> {

@@ -2,8 +2,7 @@
 import type { Interval } from "../../../crds/schema/run-status.ts";
 import type { Zone } from "../../plan/schedule/zone.ts";
 import { stamp } from "../../plan/time.ts";
-import { readValidManifests } from "../files/manifests.ts";
-import { choosePipeline } from "../start.ts";
+import { choosePipeline, readValidManifests } from "../files/manifests.ts";
 import { type Format, formatted } from "../terminal/output.ts";
 import { table } from "../terminal/tables.ts";
 import { countOf, notATime, UsageError } from "../usage.ts";

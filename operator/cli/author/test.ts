@@ -7,8 +7,15 @@ import { type Trial, type TrialResult, trySteps } from "../../local/steps-trial.
 import type { PipelineDocument } from "../../local/world.ts";
 import type { Node } from "../../plan/definition/workflow.ts";
 import type { Path } from "../../plan/problem.ts";
-import { formatProblem, hasErrors, type Manifests, readManifests, type TestDocument } from "../files/manifests.ts";
-import { admittedRun, choosePipeline } from "../start.ts";
+import {
+  choosePipeline,
+  formatProblem,
+  hasErrors,
+  type Manifests,
+  readManifests,
+  type TestDocument,
+} from "../files/manifests.ts";
+import { admittedRun } from "../run/start.ts";
 import { type Format, printAs } from "../terminal/output.ts";
 import { print } from "../terminal/terminal.ts";
 import { EXIT, UsageError } from "../usage.ts";

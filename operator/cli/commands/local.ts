@@ -40,7 +40,7 @@ function defineRun(program: Command, runner: string): void {
       repeated,
     )
     .addOption(outputOption("the final PipelineRun or Backfill"))
-    .action(exiting(async (files, flags) => (await import("../run.ts")).run(files, flags, runner)));
+    .action(exiting(async (files, flags) => (await import("../run/run.ts")).run(files, flags, runner)));
 }
 
 export function defineLocalCommands(program: Command, dist: URL): void {

@@ -8,7 +8,7 @@ import { PipelineTestSpec } from "../../../crds/schema/pipeline-test.ts";
 import { PoolSpec } from "../../../crds/schema/pool.ts";
 import { API_VERSION, GROUP, resourceName } from "../../../crds/schema/resource.ts";
 import { RunSpec } from "../../../crds/schema/run.ts";
-import { nearest } from "../../../crds/schema/suggest.ts";
+import { nearest, suggest } from "../../../crds/schema/suggest.ts";
 import type { DataKind } from "../../local/environment.ts";
 import type { PipelineDocument } from "../../local/world.ts";
 import { isMap } from "../../plan/canonical.ts";
@@ -251,4 +251,12 @@ export function readValidManifests(files: readonly string[]): Manifests {
   if (hasErrors(manifests)) throw new UsageError(lines.join("\n"));
   print(process.stderr, lines);
   return manifests;
+}
+
+export function choosePipeline({ pipelines }: Manifests, name: string | undefined): PipelineDocument {
+  const names = [...pipelines.keys()];
+  const chosen = pipelines.get(name ?? names[0] ?? "");
+  if (chosen) return chosen;
+  const remedy = name && names.length > 0 ? suggest(name, names) : "name the file that does";
+  throw new UsageError(`the files hold no Pipeline${name ? ` named "${name}"` : ""}; ${remedy}`);
 }

@@ -7,8 +7,8 @@ import { suggest } from "../../../crds/schema/suggest.ts";
 import { whoAsks } from "../../local/runs.ts";
 import type { Given } from "../../local/world.ts";
 import { awaitsApproval } from "../../plan/run/tasks/waits.ts";
-import type { ProgressView } from "../progress.ts";
 import { UsageError } from "../usage.ts";
+import type { ProgressView } from "./progress.ts";
 
 interface Question {
   key: string;

@@ -11,10 +11,10 @@ import type { Workflow } from "../../plan/definition/workflow.ts";
 import { byAge, isActive, laneOf } from "../../plan/runs.ts";
 import { isSame } from "../../plan/schedule/timetable.ts";
 import { Clock } from "../../plan/time.ts";
-import { intervalOfDate } from "../start.ts";
 import { UsageError } from "../usage.ts";
 import { targetOf } from "../values.ts";
 import { outputsOf, type RunFlags } from "./flags.ts";
+import { intervalOfDate } from "./start.ts";
 
 export function refuseIfBusy(saved: SavedRun | undefined): void {
   if (!saved?.owner) return;

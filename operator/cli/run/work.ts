@@ -10,12 +10,12 @@ import { hasEnded } from "../../plan/phases.ts";
 import { workflowOf } from "../../plan/run/admission.ts";
 import { alone } from "../../plan/run/rehearsal.ts";
 import { isActive } from "../../plan/runs.ts";
-import { formatProblem, type Manifests, type Order } from "../files/manifests.ts";
-import { admittedRun, choosePipeline } from "../start.ts";
+import { choosePipeline, formatProblem, type Manifests, type Order } from "../files/manifests.ts";
 import { UsageError } from "../usage.ts";
 import { paramsOf } from "../values.ts";
 import { goesOn, itemOf, outputsOf, type RunFlags } from "./flags.ts";
 import { refuseIfBusy, resumed } from "./resume.ts";
+import { admittedRun } from "./start.ts";
 
 interface Scene {
   manifests: Manifests;

@@ -1,19 +1,19 @@
 // Shows local runs as they go: a line for each thing that happens, and the tasks' own output between them.
-import type { Backfill } from "../../crds/schema/backfill.ts";
-import type { PipelineRun } from "../../crds/schema/run.ts";
-import type { TaskStatus } from "../../crds/schema/run-status.ts";
-import type { LiveProgress } from "../../runner/contract.ts";
-import { runFolder } from "../local/state.ts";
-import type { Wait } from "../local/waits.ts";
-import { needsPod, type Workflow } from "../plan/definition/workflow.ts";
-import { hasEnded } from "../plan/phases.ts";
-import type { Change } from "../plan/run/changes.ts";
-import { WAITING_FOR_APPROVAL } from "../plan/run/tasks/waits.ts";
-import { WAITING_FOR_PAST } from "../plan/runs.ts";
-import { formatDuration, stamp } from "../plan/time.ts";
-import { Bars } from "./terminal/bars.ts";
-import { qualityLines } from "./terminal/tables.ts";
-import { isTerminal, LOOKS, printable, type Style, styled } from "./terminal/terminal.ts";
+import type { Backfill } from "../../../crds/schema/backfill.ts";
+import type { PipelineRun } from "../../../crds/schema/run.ts";
+import type { TaskStatus } from "../../../crds/schema/run-status.ts";
+import type { LiveProgress } from "../../../runner/contract.ts";
+import { runFolder } from "../../local/state.ts";
+import type { Wait } from "../../local/waits.ts";
+import { needsPod, type Workflow } from "../../plan/definition/workflow.ts";
+import { hasEnded } from "../../plan/phases.ts";
+import type { Change } from "../../plan/run/changes.ts";
+import { WAITING_FOR_APPROVAL } from "../../plan/run/tasks/waits.ts";
+import { WAITING_FOR_PAST } from "../../plan/runs.ts";
+import { formatDuration, stamp } from "../../plan/time.ts";
+import { Bars } from "../terminal/bars.ts";
+import { qualityLines } from "../terminal/tables.ts";
+import { isTerminal, LOOKS, printable, type Style, styled } from "../terminal/terminal.ts";
 
 type Unit = { run: string; task: string; index?: number };
 
@@ -28,7 +28,10 @@ const REMEDIES: Record<string, (task: string) => string> = {
 };
 
 /** What stands before the tasks of a run other than the main one, and why that run has started. */
-function originOf({ metadata, spec: { pipeline, trigger, interval } }: PipelineRun): [prefix: string, cause: string] {
+function prefixAndCause({
+  metadata,
+  spec: { pipeline, trigger, interval },
+}: PipelineRun): [prefix: string, cause: string] {
   const { type, name, event, assets = [] } = trigger ?? {};
   if (type === "Handler") return ["handler", `for: ${event?.summary}`];
   if (type === "Backfill")
@@ -68,7 +71,7 @@ export class ProgressView {
 
   started(run: PipelineRun, workflow: Workflow): void {
     const { name } = run.metadata;
-    const [origin, cause] = originOf(run);
+    const [origin, cause] = prefixAndCause(run);
     const prefix = name === this.#main ? "" : `${origin}/`;
     this.#runs.set(name, { prefix, workflow });
     const widths = [...workflow.nodes.values()].map(

@@ -1,19 +1,19 @@
 // `leat run`: joins a session to the terminal.
-import type { Backfill } from "../../crds/schema/backfill.ts";
-import { PodSettings } from "../../crds/schema/pod.ts";
-import type { PipelineRun } from "../../crds/schema/run.ts";
-import { Session, type Watcher } from "../local/session.ts";
-import { hasState } from "../local/state.ts";
-import { takeTurn } from "../local/turns.ts";
-import type { Given } from "../local/world.ts";
-import type { Workflow } from "../plan/definition/workflow.ts";
-import { readValidManifests } from "./files/manifests.ts";
+import type { Backfill } from "../../../crds/schema/backfill.ts";
+import { PodSettings } from "../../../crds/schema/pod.ts";
+import type { PipelineRun } from "../../../crds/schema/run.ts";
+import { Session, type Watcher } from "../../local/session.ts";
+import { hasState } from "../../local/state.ts";
+import { takeTurn } from "../../local/turns.ts";
+import type { Given } from "../../local/world.ts";
+import type { Workflow } from "../../plan/definition/workflow.ts";
+import { readValidManifests } from "../files/manifests.ts";
+import { printAs } from "../terminal/output.ts";
+import { countOf, EXIT } from "../usage.ts";
+import { Approvals, checkApproved } from "./approvals.ts";
+import { checkFlags, type RunFlags } from "./flags.ts";
 import { ProgressView } from "./progress.ts";
-import { Approvals, checkApproved } from "./run/approvals.ts";
-import { checkFlags, type RunFlags } from "./run/flags.ts";
-import { chooseWork, type Work } from "./run/work.ts";
-import { printAs } from "./terminal/output.ts";
-import { countOf, EXIT } from "./usage.ts";
+import { chooseWork, type Work } from "./work.ts";
 
 /** What the workflow asks for that has no effect here. */
 function differencesOf({ nodes, spec }: Workflow, { pools }: Given): string[] {
