@@ -77,3 +77,7 @@ export class TaskError extends Error {
     this.retryAfterSeconds = more.retryAfterSeconds;
   }
 }
+
+export function throwIfStopped({ signal }: Pick<TaskContext, "signal">): void {
+  if (signal.aborted) throw new TaskError("Terminated", `stopped by ${signal.reason}`);
+}

@@ -1,5 +1,4 @@
 // How an assignment reaches the runner and how its result comes back. The operator imports nothing else from here.
-
 import { type Assignment, ERROR_CLASSES, type Result } from "../crds/schema/assignment.ts";
 import type { JsonObject } from "../crds/schema/fields.ts";
 import { isTooDeep, MAX_DEPTH } from "../crds/schema/size.ts";
@@ -122,7 +121,7 @@ const OUTCOMES: readonly unknown[] = [
   "Interrupted",
 ] satisfies Result["outcome"][];
 
-const isObject = (value: unknown): value is JsonObject =>
+export const isObject = (value: unknown): value is JsonObject =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
 const TOO_DEEP: Result = {

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { type DuckDBConnection, DuckDBInstance, type DuckDBResultReader } from "@duckdb/node-api";
 import type { BoundSql } from "../../../crds/schema/fields.ts";
-import { type Progress, TaskError } from "../../context.ts";
+import { type Progress, throwIfStopped } from "../../context.ts";
 import { QueryError } from "./errors.ts";
 import { containerMemoryLimit, limitsFor } from "./limits.ts";
 import { Meter } from "./meter.ts";
@@ -149,7 +149,7 @@ export class Engine {
   }
 
   throwIfStopped(): void {
-    if (this.#signal.aborted) throw new TaskError("Terminated", `stopped by ${this.#signal.reason}`);
+    throwIfStopped({ signal: this.#signal });
   }
 
   close(): void {

@@ -2,14 +2,12 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Json, JsonObject } from "../../../crds/schema/fields.ts";
 import { TaskError } from "../../context.ts";
+import { isObject } from "../../contract.ts";
 import type { Engine } from "../engine/engine.ts";
 import { repeatedName, sameName } from "../engine/rows.ts";
 import { fileList, quoteName, quoteText } from "../engine/sql.ts";
 import { noRows, type Origin, type SourceSpec } from "./source.ts";
 import { withInferredTypes } from "./types/infer.ts";
-
-const isObject = (value: Json): value is JsonObject =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 
 /** Rows that the task holds itself. Their values are typed as a file's would be, except that "1" stays text. */
 export function inlineOrigin(rows: Json, { columns = [] }: SourceSpec): Origin {

@@ -5,7 +5,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import type Libsql from "libsql";
-import { type TaskContext, TaskError } from "../../context.ts";
+import { type TaskContext, TaskError, throwIfStopped } from "../../context.ts";
 
 /** SQLite's storage classes: NULL, INTEGER, REAL, TEXT and BLOB. */
 export type Value = null | bigint | number | string | Buffer;
@@ -37,10 +37,6 @@ const POLL_MS = 50;
 
 /** Unlike double quotes, which older schemas may read as text, these can only mean a name. */
 export const quote = (name: string): string => `\`${name.replaceAll("`", "``")}\``;
-
-export function throwIfStopped({ signal }: Task): void {
-  if (signal.aborted) throw new TaskError("Terminated", `stopped by ${signal.reason}`);
-}
 
 export class Database {
   readonly #connection: Libsql.Database;

@@ -4,13 +4,13 @@ import { existsSync } from "node:fs";
 import { appendFile } from "node:fs/promises";
 import { join } from "node:path";
 import { suggest } from "../../../crds/schema/suggest.ts";
-import { TaskError } from "../../context.ts";
+import { TaskError, throwIfStopped } from "../../context.ts";
 import { repeatedName } from "../engine/rows.ts";
 import { fileList, quoteName } from "../engine/sql.ts";
 import { localFile } from "../paths.ts";
 import type { Origin, Reader, SourceContext, SourceSpec } from "../sources/source.ts";
 import { ColumnProfile, plainly } from "./column-types.ts";
-import { Database, quote, throwIfStopped, type Value } from "./database.ts";
+import { Database, quote, type Value } from "./database.ts";
 import { type Statement, statementsOf } from "./statements.ts";
 
 const UNREADABLE = "UnreadableSource";
