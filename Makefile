@@ -12,7 +12,8 @@ SERVERS := SERVICES=postgres,s3 node test/connectors/install.ts
 suite = vitest run --reporter=default --reporter=json --outputFile=.reports/$(1).json
 
 .PHONY: help build demo demo-cluster lint audit format generate test test-quick test-connectors test-cluster chaos clean
-.PHONY: simulate bench bench-tasks bench-scale bench-json bench-spill bench-loads bench-flat bench-postgres bench-connectors bench-page
+.PHONY: simulate bench bench-tasks bench-local-chain bench-flights bench-scale
+.PHONY: bench-json bench-spill bench-loads bench-flat bench-postgres bench-connectors bench-page
 
 help: ## List these targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 18
@@ -72,12 +73,20 @@ chaos: $(INSTALLED) ## 200 runs on a throwaway cluster, under faults. RUNS and S
 	$(CLUSTER) run -- node test/chaos/main.ts $(RUNS:%=--runs=%) $(SEED:%=--seed=%)
 
 bench: build ## Every benchmark, which takes hours
-	$(MAKE) --keep-going bench-tasks bench-scale bench-postgres bench-page
+	$(MAKE) --keep-going bench-tasks bench-local-chain bench-flights bench-scale bench-postgres bench-page
 	$(CLUSTER) run -- $(MEMORY)
 	$(MAKE) bench-connectors
 
 bench-tasks: build ## Tasks on a cluster, against Argo Workflows, bare Jobs and bare Pods
 	node test/bench/tasks.ts $(PARTS)
+
+bench-local-chain: build ## A chain of tasks on this machine, against Airflow
+	node test/bench/local-chain/airflow.ts
+	SERVICES=none $(OFFLINE) node test/bench/local-chain.ts
+
+bench-flights: build ## CSV to Parquet, against DuckDB, Polars, pandas and dlt
+	node test/bench/flights/peers.ts
+	SERVICES=none $(OFFLINE) node test/bench/flights.ts $(PARTS)
 
 bench-scale: build ## The operator at scale, with a stand-in for the kubelet
 	node test/bench/scale.ts $(PARTS)

@@ -10,6 +10,7 @@ import { type Measured, measure } from "./flights/measure.ts";
 import { PYTHON } from "./flights/peers.ts";
 import { atLeast, atMost, megabytes } from "./report/figures.ts";
 import { publishRace } from "./report/page.ts";
+import { chosenParts } from "./report/parts.ts";
 import { type Contender, Race } from "./report/race.ts";
 
 if (!process.env.LEAT_OFFLINE) throw new Error("the peers must have no route out; run make bench-flights");
@@ -47,6 +48,7 @@ const UNIQUE: Check = {
   bad: "SELECT count(*) - count(DISTINCT (time_hour, carrier, flight)) FROM flights",
 };
 
+const parts = chosenParts({ peers: againstPeers, checks: withChecks });
 const folder = mkdtempSync(join(tmpdir(), "leat-bench-"));
 const readBytes = new Map<string, number>();
 
@@ -132,10 +134,9 @@ async function withChecks(): Promise<void> {
   ]);
 }
 
-const RACES = { peers: againstPeers, checks: withChecks };
 try {
   await prepare(folder);
-  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(RACES)) await RACES[name]();
+  for (const part of parts) await part();
 } finally {
   rmSync(folder, { recursive: true });
 }
