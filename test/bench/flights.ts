@@ -107,15 +107,13 @@ async function againstPeers(): Promise<void> {
     "DuckDB, any order": peer("duckdb", "any-order"),
     "Polars, any order": peer("polars", "any-order"),
   });
-  const against = (own: string, ...others: string[]): number =>
-    race.seconds(own) / Math.min(...others.map((name) => race.seconds(name)));
   const peak = Math.max(race.peakBytes("Leat"), race.peakBytes("Leat, any order"));
   publishRace("flights", race, [
-    atMost("At most 1.15 times DuckDB's time", against("Leat", "DuckDB", "DuckDB, columns given"), 1.15),
-    atMost("The same in any order", against("Leat, any order", "DuckDB, any order"), 1.15),
-    atLeast("1.7 times as fast as dlt", 1 / against("Leat", "dlt on Arrow", "dlt on Arrow, large batches"), 1.7),
+    atMost("At most 1.15 times DuckDB's time", race.ratio("Leat", "DuckDB", "DuckDB, columns given"), 1.15),
+    atMost("The same in any order", race.ratio("Leat, any order", "DuckDB, any order"), 1.15),
+    atLeast("1.7 times as fast as dlt", race.lead("Leat", "dlt on Arrow", "dlt on Arrow, large batches"), 1.7),
     atMost("Under 500 MB", peak, 500e6, megabytes),
-    atMost("No more than Polars's time", against("Leat", "Polars", "Polars, streaming"), 1),
+    atMost("No more than Polars's time", race.ratio("Leat", "Polars", "Polars, streaming"), 1),
   ]);
 }
 
@@ -128,9 +126,9 @@ async function withChecks(): Promise<void> {
   });
   const moreRead = (readBytes.get("five") - readBytes.get("plain")) / statSync(join(folder, "flights.csv")).size;
   publishRace("flights-checks", race, [
-    atMost("Five checks take at most 1.3 times as long", race.seconds(five) / race.seconds(none), 1.3),
+    atMost("Five checks take at most 1.3 times as long", race.ratio(five, none), 1.3),
     atMost("They add no reading of the source: bytes added, against its size", Math.max(moreRead, 0), 0.05),
-    atMost("`unique` takes at most 1.3 times as long", race.seconds(unique) / race.seconds(none), 1.3),
+    atMost("`unique` takes at most 1.3 times as long", race.ratio(unique, none), 1.3),
   ]);
 }
 

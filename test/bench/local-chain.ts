@@ -61,10 +61,9 @@ try {
   // Its compiled code is kept from the first use, as pip has kept Airflow's.
   await contenders.Leat(0);
   const race = await Race.run(`Local chain of ${TASKS}`, contenders);
-  const quickest = Math.min(race.seconds("Airflow"), race.seconds("Airflow, tuned"));
   const perTask = (race.seconds(longer) - race.seconds("Leat")) / race.seconds(starts);
   publishRace("local-chain", race, [
-    atLeast("Ten times as fast as Airflow", quickest / race.seconds("Leat"), 10),
+    atLeast("Ten times as fast as Airflow", race.lead("Leat", "Airflow", "Airflow, tuned"), 10),
     atMost("A further task costs at most two bare starts of Node", perTask, 2),
   ]);
 } finally {

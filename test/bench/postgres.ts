@@ -94,7 +94,7 @@ async function compare(id: string, title: string, ways: Way[]): Promise<void> {
   const dlts = ways.filter(({ name }) => name.startsWith("dlt"));
   publishRace(id, race, [
     atMost(`At most ${TARGET} times as long as psql`, race.ratio("Leat", "psql"), TARGET),
-    atLeast("Faster than dlt at its quickest", Math.min(...dlts.map(({ name }) => race.ratio(name, "Leat"))), 1),
+    atLeast("Faster than dlt at its quickest", race.lead("Leat", ...dlts.map(({ name }) => name)), 1),
   ]);
 }
 

@@ -1,5 +1,5 @@
 // The operator at scale: the real API server and Job controller, and a stand-in for the kubelet. Each turn has a new cluster.
-import { type Argo, installArgo } from "./cluster/argo.ts";
+import { ARGOS, installArgo } from "./cluster/argo.ts";
 import { Stage } from "./cluster/stage.ts";
 import { scaled } from "./memory/data.ts";
 import { atLeast, atMost, inSeconds, median, megabytes, percentile, table, whole } from "./report/figures.ts";
@@ -36,12 +36,9 @@ function writesTable(columns: Record<string, { writes: Record<string, number>; t
 }
 
 async function handOver(): Promise<void> {
-  const argo: Argo = await installArgo();
-  const results = {
-    Leat: await turn<HandOvers>("hand-over", "leat", [scaled(20)]),
-    "Argo, tuned": await turn<HandOvers>("hand-over", "argo", [1, argo, "tuned"]),
-    "Argo, defaults": await turn<HandOvers>("hand-over", "argo", [1, argo, "default"]),
-  };
+  const argo = await installArgo();
+  const results: Record<string, HandOvers> = { Leat: await turn("hand-over", "leat", [scaled(20)]) };
+  for (const settings of ARGOS) results[settings] = await turn("hand-over", "argo", [1, argo, settings]);
   const rows = Object.entries(results).map(([name, { milliseconds: all, roundTrips }]) => [
     name,
     `${all.length}`,
@@ -66,11 +63,10 @@ async function burst(): Promise<void> {
   const race = await Race.run(`A burst of ${whole(tasks)} one-task runs`, {
     Leat: () => turn("burst", "leat", [tasks]),
     "Bare Jobs": () => turn("burst", "bareJobs", [tasks]),
-    "Argo, tuned": () => turn("burst", "argo", [tasks, argo, "tuned"]),
-    "Argo, defaults": () => turn("burst", "argo", [tasks, argo, "default"]),
+    ...Object.fromEntries(ARGOS.map((settings) => [settings, () => turn("burst", "argo", [tasks, argo, settings])])),
   });
   const last = [...race.samples].map(([name, samples]) => [name, { ...(samples.at(-1) as Burst), tasks }]);
-  publishRace("burst", race, [atLeast("At least twice the rate of tuned Argo", race.ratio("Argo, tuned", "Leat"), 2)]);
+  publishRace("burst", race, [atLeast("At least twice the rate of the quickest Argo", race.lead("Leat", ...ARGOS), 2)]);
   publish("burst-writes", writesTable(Object.fromEntries(last)));
 }
 

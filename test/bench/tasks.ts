@@ -1,5 +1,5 @@
 // Do-nothing tasks in a chain and side by side: Leat, Argo Workflows, bare Jobs and bare Pods take turns on one cluster.
-import { installArgo } from "./cluster/argo.ts";
+import { ARGOS, installArgo } from "./cluster/argo.ts";
 import { SHAPES, type Step } from "./cluster/objects.ts";
 import { Stage } from "./cluster/stage.ts";
 import { atLeast, atMost } from "./report/figures.ts";
@@ -16,8 +16,7 @@ function race(title: string, steps: Step[]): Promise<Race> {
     Leat: turn("leat"),
     "Bare Pods": turn("bare", "Pods"),
     "Bare Jobs": turn("bare", "Jobs"),
-    "Argo, tuned": turn("argo", argo, "tuned"),
-    "Argo, defaults": turn("argo", argo, "default"),
+    ...Object.fromEntries(ARGOS.map((settings) => [settings, turn("argo", argo, settings)])),
   });
 }
 
@@ -26,14 +25,14 @@ const parts = chosenParts({
     const result = await race("A chain of 10 tasks", SHAPES.chain(10));
     publishRace("chain", result, [
       atMost("At most 1.2 times as long as bare Pods", result.ratio("Leat", "Bare Pods"), 1.2),
-      atLeast("At least 2.5 times as fast as tuned Argo", result.ratio("Argo, tuned", "Leat"), 2.5),
+      atLeast("At least 2.5 times as fast as the quickest Argo", result.lead("Leat", ...ARGOS), 2.5),
     ]);
   },
   async "side-by-side"() {
     const result = await race("50 tasks side by side", SHAPES.sideBySide(50));
     publishRace("side-by-side", result, [
       atMost("At most 1.2 times as long as bare Jobs", result.ratio("Leat", "Bare Jobs"), 1.2),
-      atLeast("At least twice as fast as tuned Argo", result.ratio("Argo, tuned", "Leat"), 2),
+      atLeast("At least twice as fast as the quickest Argo", result.lead("Leat", ...ARGOS), 2),
     ]);
   },
 });

@@ -37,16 +37,23 @@ export async function installArgo(): Promise<Argo> {
 
 const OFF = JSON.stringify({ enabled: false });
 
-export const SETTINGS = {
-  default: { env: {}, flags: [], config: {} },
-  tuned: {
-    env: { DEFAULT_REQUEUE_TIME: process.env.ARGO_REQUEUE ?? "100ms" },
-    flags: ["--qps=-1"],
-    config: { nodeEvents: OFF, workflowEvents: OFF },
-  },
+const tuned = (DEFAULT_REQUEUE_TIME: string) => ({
+  env: { DEFAULT_REQUEUE_TIME },
+  flags: ["--qps=-1"],
+  config: { nodeEvents: OFF, workflowEvents: OFF },
+});
+
+/** By the contender's name. A short requeue time is prompt, and a longer one gathers changes into fewer writes. */
+const SETTINGS = {
+  "Argo, tuned to 100 ms": tuned("100ms"),
+  "Argo, tuned to 1 s": tuned("1s"),
+  "Argo, defaults": { env: {}, flags: [], config: {} },
 };
 
-export async function startArgo({ crds, executor }: Argo, settings: keyof typeof SETTINGS): Promise<Controller> {
+export type Settings = keyof typeof SETTINGS;
+export const ARGOS = Object.keys(SETTINGS) as Settings[];
+
+export async function startArgo({ crds, executor }: Argo, settings: Settings): Promise<Controller> {
   const { env, flags, config } = SETTINGS[settings];
   await kubectl(["apply", "--server-side", "--kustomize", crds]);
   await kubectl(["wait", "--for=condition=Established", "crd", "--all"]);

@@ -2,7 +2,7 @@
 import { JOBS, PIPELINES, PODS } from "../../../operator/kube/client/kinds.ts";
 import { kubectl } from "../../support/cluster.ts";
 import { type Sample, timed } from "../report/race.ts";
-import { type Argo, admitExecutor, type SETTINGS, startArgo, WORKFLOWS, workflowOf } from "./argo.ts";
+import { type Argo, admitExecutor, type Settings, startArgo, WORKFLOWS, workflowOf } from "./argo.ts";
 import { asShellTasks, createNamespace, IDLE_POD, runnerOf, type Step } from "./objects.ts";
 
 export { installChart } from "../../support/cluster.ts";
@@ -20,7 +20,7 @@ export const leat = (steps: Step[]): Promise<Sample> =>
     return () => run("idle", { tasks: asShellTasks(steps) });
   });
 
-export const argo = (steps: Step[], installed: Argo, settings: keyof typeof SETTINGS): Promise<Sample> =>
+export const argo = (steps: Step[], installed: Argo, settings: Settings): Promise<Sample> =>
   turn(async (namespace) => {
     await startArgo(installed, settings);
     await admitExecutor(namespace);

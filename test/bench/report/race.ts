@@ -45,9 +45,14 @@ export class Race {
     return median(this.times(name));
   }
 
-  /** How many times as long as the other the one takes. */
-  ratio(one: string, other: string): number {
-    return this.seconds(one) / this.seconds(other);
+  /** How many times as long the one takes as the quickest of the others. */
+  ratio(one: string, ...others: string[]): number {
+    return this.seconds(one) / Math.min(...others.map((other) => this.seconds(other)));
+  }
+
+  /** How many times as fast it is. */
+  lead(one: string, ...others: string[]): number {
+    return 1 / this.ratio(one, ...others);
   }
 
   /** The highest of all rounds, or 0 if memory was not measured. */

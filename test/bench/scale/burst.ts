@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { JOBS, PIPELINES, RUNS } from "../../../operator/kube/client/kinds.ts";
 import { api } from "../../support/cluster.ts";
-import { type Argo, type SETTINGS, startArgo, WORKFLOWS } from "../cluster/argo.ts";
+import { type Argo, type Settings, startArgo, WORKFLOWS } from "../cluster/argo.ts";
 import type { Controller } from "../cluster/controller.ts";
 import { asShellTasks, createNamespace, IDLE_POD, runnerOf, SHAPES } from "../cluster/objects.ts";
 import { type Sample, timed } from "../report/race.ts";
@@ -38,7 +38,7 @@ export async function leat(count: number): Promise<Burst> {
   return burst(count, (name) => run(name, { pipeline: `idle-${name.at(-1)}` }), controller);
 }
 
-export async function argo(count: number, installed: Argo, settings: keyof typeof SETTINGS): Promise<Burst> {
+export async function argo(count: number, installed: Argo, settings: Settings): Promise<Burst> {
   const [controller, namespace] = [await startArgo(installed, settings), await createNamespace()];
   const templates = [{ name: "idle", container: { image: process.env.BUSYBOX_IMAGE, command: ["true"] } }];
   const run = await runnerOf(WORKFLOWS, namespace);

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { CONFIG_MAPS, JOBS, type Kind, type KubeObject, PIPELINES, PODS } from "../../../operator/kube/client/kinds.ts";
 import { api } from "../../support/cluster.ts";
-import { type Argo, type SETTINGS, startArgo, WORKFLOWS, workflowOf } from "../cluster/argo.ts";
+import { type Argo, type Settings, startArgo, WORKFLOWS, workflowOf } from "../cluster/argo.ts";
 import { asShellTasks, createNamespace, follow, runnerOf, SHAPES } from "../cluster/objects.ts";
 import { timed } from "../report/race.ts";
 import { standInForKubelet } from "./kubelet.ts";
@@ -59,7 +59,7 @@ export async function leat(chains: number): Promise<HandOvers> {
   return measure(chains, JOBS, (name) => run(name, { tasks: asShellTasks(CHAIN) }));
 }
 
-export async function argo(chains: number, installed: Argo, settings: keyof typeof SETTINGS): Promise<HandOvers> {
+export async function argo(chains: number, installed: Argo, settings: Settings): Promise<HandOvers> {
   await startArgo(installed, settings);
   const run = await runnerOf(WORKFLOWS, await createNamespace());
   return measure(chains, PODS, (name) => run(name, workflowOf(CHAIN)));

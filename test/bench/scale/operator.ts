@@ -11,8 +11,7 @@ export async function startLeat(...flags: string[]): Promise<Controller> {
   await kubectl(["apply", "--server-side", "--filename", join(projectRoot, "crds")]);
   await kubectl(["wait", "--for=condition=Established", "crd", "--all"]);
   const own = [`--runner-image=${process.env.LEAT_IMAGE}`, "--lease-namespace=default", ...flags];
-  const node = [...HEAP, ...(process.env.OPERATOR_NODE_FLAGS?.split(" ") ?? [])];
-  return new Controller([process.execPath, ...node, join(projectRoot, "dist/operator.js"), ...own]).hasLogged(
+  return new Controller([process.execPath, ...HEAP, join(projectRoot, "dist/operator.js"), ...own]).hasLogged(
     "reconciling",
   );
 }
