@@ -60,9 +60,9 @@ async function turn(name: string, command: Command, keepsOrder: boolean): Promis
   return measured;
 }
 
-function peer(tool: string, way: "defaults" | "tuned" | "any-order"): Contender {
+function peer(tool: string, way: "defaults" | "tuned" | "any-order" | "any-order-limited"): Contender {
   const script = join(import.meta.dirname, `flights/with_${tool}.py`);
-  return () => turn(`${tool}, ${way}`, [PYTHON, script, way], way !== "any-order");
+  return () => turn(`${tool}, ${way}`, [PYTHON, script, way], !way.startsWith("any-order"));
 }
 
 function leat(name: string, { checks = [] as Check[], ordered = true } = {}): Contender {
@@ -105,12 +105,17 @@ async function againstPeers(): Promise<void> {
     "dlt on Arrow, large batches": peer("dlt", "tuned"),
     "Leat, any order": leat("any-order", { ordered: false }),
     "DuckDB, any order": peer("duckdb", "any-order"),
+    "DuckDB, any order in 250 MB": peer("duckdb", "any-order-limited"),
     "Polars, any order": peer("polars", "any-order"),
   });
   const peak = Math.max(race.peakBytes("Leat"), race.peakBytes("Leat, any order"));
   publishRace("flights", race, [
     atMost("At most 1.15 times DuckDB's time", race.ratio("Leat", "DuckDB", "DuckDB, columns given"), 1.15),
-    atMost("The same in any order", race.ratio("Leat, any order", "DuckDB, any order"), 1.15),
+    atMost(
+      "The same in any order",
+      race.ratio("Leat, any order", "DuckDB, any order", "DuckDB, any order in 250 MB"),
+      1.15,
+    ),
     atLeast("1.7 times as fast as dlt", race.lead("Leat", "dlt on Arrow", "dlt on Arrow, large batches"), 1.7),
     atMost("Under 500 MB", peak, 500e6, megabytes),
     atMost("No more than Polars's time", race.ratio("Leat", "Polars", "Polars, streaming"), 1),
@@ -124,10 +129,17 @@ async function withChecks(): Promise<void> {
     [five]: leat("five", { checks: FIVE_CHECKS }),
     [unique]: leat("unique", { checks: [UNIQUE] }),
   });
-  const moreRead = (readBytes.get("five") - readBytes.get("plain")) / statSync(join(folder, "flights.csv")).size;
+  const [plain, checked] = ["plain", "five"].map(
+    (name) => readBytes.get(name) / statSync(join(folder, "flights.csv")).size,
+  );
+  if (!(plain >= 1)) throw new Error("the kernel's count of bytes read misses the runner");
   publishRace("flights-checks", race, [
     atMost("Five checks take at most 1.3 times as long", race.ratio(five, none), 1.3),
-    atMost("They add no reading of the source: bytes added, against its size", Math.max(moreRead, 0), 0.05),
+    atMost(
+      `They add no reading: bytes read against the source's size, which is ${plain.toFixed(2)} without them`,
+      checked,
+      plain + 0.05,
+    ),
     atMost("`unique` takes at most 1.3 times as long", race.ratio(unique, none), 1.3),
   ]);
 }

@@ -6,9 +6,9 @@ import { type Command, capture, type Environment } from "../cluster/machine/comm
 import { projectRoot } from "../cluster/machine/paths.ts";
 import { pipeline, stream } from "../support/manifests.ts";
 import { AIRFLOW } from "./local-chain/airflow.ts";
-import { atLeast, atMost } from "./report/figures.ts";
+import { atLeast, atMost, median } from "./report/figures.ts";
 import { publishRace } from "./report/page.ts";
-import { type Contender, Race, timed } from "./report/race.ts";
+import { type Contender, Race, type Sample, timed } from "./report/race.ts";
 
 if (!process.env.LEAT_OFFLINE) throw new Error("Airflow must have no route out; run make bench-local-chain");
 
@@ -19,10 +19,22 @@ const folder = mkdtempSync(join(tmpdir(), "leat-bench-"));
 const TRAIL = join(folder, "trail");
 const namesOf = (count: number): string[] => Array.from({ length: count }, (_, at) => `t${at}`);
 
+/** Of the processes that this one has waited for, and theirs, in the kernel's ticks. */
+function ticksOfChildren(): number {
+  const fields = readFileSync("/proc/self/stat", "utf8").split(") ")[1].split(" ");
+  return Number(fields[13]) + Number(fields[14]);
+}
+
+async function spent(command: Command, env: Environment = {}): Promise<Sample & { ticks: number }> {
+  const before = ticksOfChildren();
+  const sample = await timed(() => capture(command, { cwd: folder, env }));
+  return { ...sample, ticks: ticksOfChildren() - before };
+}
+
 function chain(count: number, command: Command, env: Environment = {}): Contender {
   return async () => {
     writeFileSync(TRAIL, "");
-    const sample = await timed(() => capture(command, { cwd: folder, env: { ...env, TRAIL } }));
+    const sample = await spent(command, { ...env, TRAIL });
     if (readFileSync(TRAIL, "utf8") !== `${namesOf(count).join("\n")}\n`)
       throw new Error(`${command.join(" ")} did not run each task once, and in order`);
     return sample;
@@ -55,16 +67,27 @@ try {
     Airflow: chain(TASKS, [AIRFLOW, "dags", "test", "chain"], SETTINGS),
     "Airflow, tuned": chain(TASKS, [AIRFLOW, "dags", "test", "chain", "--dagfile-path", DAG], TUNED),
     [longer]: leat(TASKS + FURTHER_TASKS),
-    [starts]: () =>
-      timed(() => capture(["sh", "-c", `for _ in $(seq ${FURTHER_TASKS}); do "$0" -e ''; done`, process.execPath])),
+    [starts]: () => spent(["sh", "-c", `for _ in $(seq ${FURTHER_TASKS}); do "$0" -e ''; done`, process.execPath]),
   };
   // Its compiled code is kept from the first use, as pip has kept Airflow's.
   await contenders.Leat(0);
   const race = await Race.run(`Local chain of ${TASKS}`, contenders);
-  const perTask = (race.seconds(longer) - race.seconds("Leat")) / race.seconds(starts);
+  const perTask = (of: (sample) => number): number => {
+    const [short, long, bare] = ["Leat", longer, starts].map((name) => median(race.samples.get(name).map(of)));
+    return (long - short) / bare;
+  };
   publishRace("local-chain", race, [
     atLeast("Ten times as fast as Airflow", race.lead("Leat", "Airflow", "Airflow, tuned"), 10),
-    atMost("A further task costs at most two bare starts of Node", perTask, 2),
+    atMost(
+      "A further task costs at most two bare starts of Node",
+      perTask(({ seconds }) => seconds),
+      2,
+    ),
+    atMost(
+      "The same in processor time",
+      perTask(({ ticks }) => ticks),
+      2,
+    ),
   ]);
 } finally {
   rmSync(folder, { recursive: true });

@@ -1,11 +1,11 @@
 // The operator at scale: the real API server and Job controller, and a stand-in for the kubelet. Each turn has a new cluster.
-import { ARGOS, installArgo } from "./cluster/argo.ts";
+import { ARGOS, installArgo, type Settings, TUNED_ARGOS } from "./cluster/argo.ts";
 import { Stage } from "./cluster/stage.ts";
 import { scaled } from "./memory/data.ts";
 import { atLeast, atMost, inSeconds, median, megabytes, percentile, table, whole } from "./report/figures.ts";
 import { publish, publishRace } from "./report/page.ts";
 import { chosenParts } from "./report/parts.ts";
-import { Race } from "./report/race.ts";
+import { type Contender, Race } from "./report/race.ts";
 import type { Burst } from "./scale/burst.ts";
 import type { Crowd } from "./scale/crowd.ts";
 import type { HandOvers } from "./scale/hand-over.ts";
@@ -21,18 +21,18 @@ const inMs = (milliseconds: number): string =>
   `${milliseconds < 100 ? milliseconds.toFixed(1) : whole(milliseconds)} ms`;
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 
-/** By contender, the writes to each resource for each task. Leases are renewed whatever happens. */
+/** By contender, the writes to each resource for each task. */
 function writesTable(columns: Record<string, { writes: Record<string, number>; tasks: number }>): string {
   const all = Object.values(columns);
   const resources = [...new Set(all.flatMap(({ writes }) => Object.keys(writes)))]
-    .filter((resource) => resource !== "leases" && all.some(({ writes, tasks }) => writes[resource] / tasks >= 0.05))
+    .filter((resource) => all.some(({ writes, tasks }) => writes[resource] / tasks >= 0.05))
     .sort();
   const row = (chosen: string[]): string[] =>
     all
       .map(({ writes, tasks }) => sum(chosen.map((resource) => writes[resource] ?? 0)) / tasks)
       .map((each) => (each ? each.toFixed(1) : ""));
   const rows = resources.map((resource) => [`\`${resource}\``, ...row([resource])]);
-  return table(["Writes for each task", ...Object.keys(columns)], [...rows, ["All", ...row(resources)]]);
+  return table(["For each task", ...Object.keys(columns)], [...rows, ["All writes", ...row(resources)]]);
 }
 
 async function handOver(): Promise<void> {
@@ -58,27 +58,35 @@ async function handOver(): Promise<void> {
   ]);
 }
 
-async function burst(): Promise<void> {
-  const [argo, tasks] = [await installArgo(), scaled(2000)];
-  const race = await Race.run(`A burst of ${whole(tasks)} one-task runs`, {
-    Leat: () => turn("burst", "leat", [tasks]),
-    "Bare Jobs": () => turn("burst", "bareJobs", [tasks]),
-    ...Object.fromEntries(ARGOS.map((settings) => [settings, () => turn("burst", "argo", [tasks, argo, settings])])),
+async function raceBurst(title: string, runs: number, argos: Settings[], isThrottled: boolean): Promise<Race> {
+  const argo = await installArgo();
+  const contender =
+    (name: string, ...args: unknown[]): Contender =>
+    (round) =>
+      turn("burst", name, [{ runs, countsWrites: round === 1 && !isThrottled }, ...args], { isThrottled });
+  return Race.run(`A burst of ${whole(runs)} runs, ${title}`, {
+    Leat: contender("leat"),
+    ...(!isThrottled && { "Bare Jobs": contender("bareJobs") }),
+    ...Object.fromEntries(argos.map((settings) => [settings, contender("argo", argo, settings)])),
   });
-  const last = [...race.samples].map(([name, samples]) => [name, { ...(samples.at(-1) as Burst), tasks }]);
-  publishRace("burst", race, [atLeast("At least twice the rate of the quickest Argo", race.lead("Leat", ...ARGOS), 2)]);
-  publish("burst-writes", writesTable(Object.fromEntries(last)));
 }
 
+async function burst(): Promise<void> {
+  const tasks = scaled(2000);
+  const race = await raceBurst("with no limit on requests", tasks, TUNED_ARGOS, false);
+  publishRace("burst", race, [atLeast("Twice the rate of the quickest Argo", race.lead("Leat", ...TUNED_ARGOS), 2)]);
+  const firsts = [...race.samples].map(([name, [first]]) => [name, { ...(first as Burst), tasks }] as const);
+  const costs = firsts.map(([, { cpuSeconds }]) => (cpuSeconds ? inMs((1000 * cpuSeconds) / tasks) : ""));
+  const costRow = `| The controller's processor time | ${costs.join(" | ")} |`;
+  publish("burst-writes", `${writesTable(Object.fromEntries(firsts))}\n${costRow}`);
+}
+
+/** Leat's Pods are made by the Job controller, whose default limit is Argo's too. */
 async function throttled(): Promise<void> {
-  const tasks = scaled(300);
-  const rate = async (isThrottled: boolean): Promise<string> =>
-    (tasks / (await turn<Burst>("burst", "leat", [tasks], { isThrottled })).seconds).toFixed(1);
-  const rows = [
-    ["20 requests a second, its default", await rate(true)],
-    ["None", await rate(false)],
-  ];
-  publish("throttled", table(["The Job controller's limit", `Tasks a second, in a burst of ${tasks}`], rows));
+  const race = await raceBurst("with default limits", scaled(200), ["Argo, defaults", "Argo, tuned for bulk"], true);
+  publishRace("throttled", race, [
+    atLeast("Twice the rate of Argo, at 20 requests a second", race.lead("Leat", "Argo, defaults"), 2),
+  ]);
 }
 
 async function crowd(): Promise<void> {
@@ -94,7 +102,7 @@ async function crowd(): Promise<void> {
   const figures = table(
     ["The operator has", "Resident memory", "A new run's first Job exists after"],
     [
-      ["Nothing", megabytes(emptyBytes), start(starts.empty)],
+      ["Nothing, at its peak", megabytes(emptyBytes), start(starts.empty)],
       [`${whole(pipelines)} Pipelines`, megabytes(bytes.pipelines), ""],
       [`Those, and ${whole(runs)} runs with a Pod each`, megabytes(bytes.active), start(starts.crowded)],
     ],
@@ -166,7 +174,8 @@ async function soak(): Promise<void> {
     ["Resident, median", ...resident.map(megabytes)],
     ["Heap in use, least", ...heap.map(megabytes)],
   ];
-  publish("soak", table(heading, rows), [
+  const gained = `From the second sixth to the last, the heap changed by ${whole((heap[5] - heap[1]) / ((runs * 4) / 6))} bytes a run.`;
+  publish("soak", `${table(heading, rows)}\n\n${gained}`, [
     atMost("Resident memory in the last sixth is at most 1.1 times that in the second", resident[5] / resident[1], 1.1),
     atMost("So is the heap", heap[5] / heap[1], 1.1),
   ]);

@@ -54,6 +54,7 @@ test("each release serves its own namespaces, and one that is relabelled moves w
   await second.ended();
   expect([await attemptsEndedBy(FIRST, second), await attemptsEndedBy(SECOND, second)]).toEqual([[], ["before"]]);
 
+  expect(await hasMetricsOf(FIRST, moving)).toBe(true);
   await kubectl(["label", "namespace", moving.name, "shard=second"]);
   await until(async () => !(await hasMetricsOf(FIRST, moving)));
   await moving.kubectl(["exec", `job/${job}`, "--", "touch", "/tmp/go"]);

@@ -37,21 +37,18 @@ export async function installArgo(): Promise<Argo> {
 
 const OFF = JSON.stringify({ enabled: false });
 
-const tuned = (DEFAULT_REQUEUE_TIME: string) => ({
-  env: { DEFAULT_REQUEUE_TIME },
-  flags: ["--qps=-1"],
-  config: { nodeEvents: OFF, workflowEvents: OFF },
-});
+const TUNED = { flags: ["--qps=-1", "--workflow-workers=128"], config: { nodeEvents: OFF, workflowEvents: OFF } };
 
-/** By the contender's name. A short requeue time is prompt, and a longer one gathers changes into fewer writes. */
+/** By the contender's name. Without write-back a worker sleeps for a second after each update, which gathers changes. */
 const SETTINGS = {
-  "Argo, tuned to 100 ms": tuned("100ms"),
-  "Argo, tuned to 1 s": tuned("1s"),
+  "Argo, tuned for latency": { ...TUNED, env: { DEFAULT_REQUEUE_TIME: "100ms", INFORMER_WRITE_BACK: "true" } },
+  "Argo, tuned for bulk": { ...TUNED, env: { DEFAULT_REQUEUE_TIME: "1s" } },
   "Argo, defaults": { env: {}, flags: [], config: {} },
 };
 
 export type Settings = keyof typeof SETTINGS;
 export const ARGOS = Object.keys(SETTINGS) as Settings[];
+export const TUNED_ARGOS: Settings[] = ARGOS.filter((name) => name.includes("tuned"));
 
 export async function startArgo({ crds, executor }: Argo, settings: Settings): Promise<Controller> {
   const { env, flags, config } = SETTINGS[settings];

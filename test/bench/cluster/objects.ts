@@ -41,6 +41,7 @@ export async function runnerOf(
   return async (name, spec) => {
     const end = Promise.withResolvers<void>();
     awaited.set(name, end);
+    setTimeout(() => end.reject(new Error(`${kind.kind} ${name} has not ended in an hour`)), 3_600_000).unref();
     await Promise.all([inTurn(() => api().create(kind, { metadata: { namespace, name }, spec })), end.promise]);
   };
 }

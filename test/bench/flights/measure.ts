@@ -40,5 +40,6 @@ export async function measure(command: Command, cwd: string): Promise<Measured> 
   const seconds = (performance.now() - began) / 1000;
   clearInterval(polling);
   if (code !== 0) throw new Error(`${command.join(" ")} exited with code ${code}:\n${lastLines(log, 40)}`);
+  if (peakBytes === 0) throw new Error("this kernel does not list a process's children in /proc");
   return { seconds, peakBytes, output, readBytes: Number(/rchar: (\d+)\s*$/.exec(log)?.[1]) };
 }

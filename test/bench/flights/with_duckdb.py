@@ -10,8 +10,10 @@ if way != "defaults":
         names = file.readline().strip().split(",")
     others = dict.fromkeys(["carrier", "tailnum", "origin", "dest"], "VARCHAR") | {"time_hour": "TIMESTAMPTZ"}
     options = f", auto_detect = false, header = true, columns = { {name: others.get(name, 'BIGINT') for name in names} }"
-if way == "any-order":
+if way.startswith("any-order"):
     duckdb.execute("SET preserve_insertion_order = false")
+if way == "any-order-limited":
+    duckdb.execute("SET memory_limit = '250MB'")
 
 duckdb.execute(f"""
     COPY (

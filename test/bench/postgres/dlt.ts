@@ -2,6 +2,6 @@
 import { join } from "node:path";
 import { installPython } from "../../connectors/emulators.ts";
 
-const PACKAGES = ["dlt[postgres,parquet,filesystem]", "sqlalchemy<2.1", "connectorx", "adbc-driver-postgresql"];
+const PACKAGES = ["dlt[postgres,parquet,filesystem]==1.31.0", "sqlalchemy<2.1", "connectorx", "adbc-driver-postgresql"];
 
 export const PYTHON = join(await installPython("dlt", PACKAGES), "bin/python");

@@ -11,7 +11,7 @@ import { timed } from "../report/race.ts";
 import { standInForKubelet } from "./kubelet.ts";
 import { countWrites, operatorMetrics, startLeat } from "./operator.ts";
 
-const PROBES = 30;
+const PROBES = 100;
 
 /** An ordinary Pipeline. Its first task holds a Pod until the benchmark lets go, and its second waits for a person. */
 const ordinary = (at: number): object => ({
@@ -58,7 +58,7 @@ async function startTimer(namespace: string): Promise<(name: string) => Promise<
   return async (name) => {
     const times: number[] = [];
     for (let at = 0; at < PROBES; at++) {
-      await sleep(300);
+      await sleep(200);
       awaited = `${name}-${at}`;
       const hasJob = new Promise<void>((resolve) => (onJob = resolve));
       const run = { metadata: { namespace, name: awaited }, spec: { pipeline: "probe" } };
@@ -78,15 +78,15 @@ export async function measure(pipelines: number, runs: number, idleSeconds: numb
   const namespace = await createNamespace();
   const held = Promise.withResolvers<void>();
   await standInForKubelet(({ metadata }) => (metadata.labels[LABELS.task] === "extract" ? held.promise : undefined));
-  const timeStarts = await startTimer(namespace);
-  await timeStarts("warm-up");
-  const empty = await timeStarts("empty");
-
   const states = new Map<string, string>();
   await follow(RUNS, ({ metadata, status }) => {
     const task = status?.tasks?.findLast(({ attempts, reason }) => attempts || reason);
     states.set(metadata.name, `${task?.name} ${task?.attempts?.[0].phase ?? task?.phase}`);
   });
+  const timeStarts = await startTimer(namespace);
+  await timeStarts("warm-up");
+  const empty = await timeStarts("empty");
+
   const allAre = (state: string) =>
     until(
       () => [...states.values()].filter((one) => one === state).length,
@@ -120,6 +120,7 @@ export async function measure(pipelines: number, runs: number, idleSeconds: numb
     cpuShare: (operator.cpuSeconds - cpuBefore) / idleSeconds,
     writes: await writesSince(),
   };
+  if (!idle.writes.leases) throw new Error("the API server's count of writes lacks even the Leases");
 
   const sizeOf = async (kind, labelSelector?: string) =>
     JSON.stringify((await api().list(kind, { namespace, labelSelector })).items[0]).length;

@@ -6,7 +6,7 @@ import { type Argo, type Settings, startArgo, WORKFLOWS, workflowOf } from "../c
 import { asShellTasks, createNamespace, follow, runnerOf, SHAPES } from "../cluster/objects.ts";
 import { timed } from "../report/race.ts";
 import { standInForKubelet } from "./kubelet.ts";
-import { countWrites, startLeat } from "./operator.ts";
+import { countWrites, onceQuiet, startLeat } from "./operator.ts";
 
 /** One more than the hand-overs in it. */
 const CHAIN = SHAPES.chain(11);
@@ -48,8 +48,9 @@ async function measure(
     finishedAt = undefined;
     await runChain(`chain-${chain}`);
   }
-  await sleep(3000);
-  const { configmaps: _, ...writes } = await writesSince();
+  if (milliseconds.length !== chains * (CHAIN.length - 1))
+    throw new Error(`${milliseconds.length} hand-overs were seen`);
+  const { configmaps: _, ...writes } = await onceQuiet(writesSince);
   return { milliseconds, roundTrips, writes, tasks: chains * CHAIN.length };
 }
 

@@ -20,14 +20,11 @@ export async function measure(shape: keyof typeof TASKS, count: number): Promise
   const run = await runnerOf(PIPELINES, await createNamespace());
   await standInForKubelet();
   // A process that has just started is slow, which would flatter the larger run.
-  await run("warm-up", { tasks: TASKS[shape](50) });
+  await run("warm-up", { tasks: TASKS[shape](200) });
   const [writesSince, cpuBefore] = [await countWrites(), operator.cpuSeconds];
   const { seconds } = await timed(() => run("large", { tasks: TASKS[shape](count) }));
   const cpuSeconds = operator.cpuSeconds - cpuBefore;
-  return {
-    seconds,
-    cpuSeconds,
-    peakBytes: operator.peakBytes,
-    statusWrites: (await writesSince())["pipelineruns/status"],
-  };
+  const writes = await writesSince();
+  if (!(writes.jobs >= count)) throw new Error(`${writes.jobs} Jobs were made for ${count} tasks`);
+  return { seconds, cpuSeconds, peakBytes: operator.peakBytes, statusWrites: writes["pipelineruns/status"] };
 }

@@ -1,5 +1,7 @@
 // The built operator, and what it and the API server count.
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import { projectRoot } from "../../cluster/machine/paths.ts";
 import { kubectl } from "../../support/cluster.ts";
 import { Controller } from "../cluster/controller.ts";
@@ -46,4 +48,13 @@ export async function countWrites(): Promise<() => Promise<Record<string, number
     const counts = Object.entries(await read()).map(([resource, count]) => [resource, count - (before[resource] ?? 0)]);
     return Object.fromEntries(counts.filter(([, count]) => count > 0));
   };
+}
+
+/** Waits for what follows the last success too, such as the Job controller's statuses and Argo's labels on Pods. */
+export async function onceQuiet(writesSince: () => Promise<Record<string, number>>): Promise<Record<string, number>> {
+  for (let before = {}; ; await sleep(3000)) {
+    const { leases: _, ...writes } = await writesSince();
+    if (isDeepStrictEqual(writes, before)) return writes;
+    before = writes;
+  }
 }

@@ -7,8 +7,8 @@ import { createNamespace, runnerOf } from "../cluster/objects.ts";
 import { standInForKubelet } from "./kubelet.ts";
 import { operatorMetrics, startLeat, sumsOf } from "./operator.ts";
 
-const SCHEDULED = 10;
-const PASSING_EVERY_MS = 10_000;
+const SCHEDULED = 40;
+const PASSING_EVERY_MS = 3000;
 const SAMPLE_EVERY_MS = 5000;
 
 const tasks = [
@@ -27,7 +27,7 @@ export async function measure(minutes: number): Promise<Soak> {
   await standInForKubelet();
   await kubectl(
     ["create", `--namespace=${namespace}`, "--filename=-"],
-    stream([resource("Pool", "shared", { slots: 4 })]),
+    stream([resource("Pool", "shared", { slots: 16 })]),
   );
   for (let at = 0; at < SCHEDULED; at++) {
     const spec = { schedule: { every: "1m" }, historyLimit: 2, tasks };
@@ -51,7 +51,7 @@ export async function measure(minutes: number): Promise<Soak> {
   }
   await Promise.all([comeAndGo(), sample()]);
   const ends = sumsOf(await operatorMetrics(), "leat_runs_total", ({ phase }) => phase);
-  if (ends.Failed > 0 || ends.Succeeded < SCHEDULED * (minutes - 2))
+  if (ends.Failed > 0 || !(ends.Succeeded >= SCHEDULED * (minutes - 2)))
     throw new Error(`runs are missing: ${JSON.stringify(ends)}`);
   return { samples, runs: ends.Succeeded + passed };
 }

@@ -11,7 +11,8 @@ import { createVolumePool } from "./volumes.ts";
 /** File names are relative to the sandbox's folder. */
 const FLAGS = {
   containerd: ["--config=containerd.toml"],
-  etcd: ["--data-dir=/run/etcd"],
+  // The benchmarks write gigabytes between two compactions.
+  etcd: ["--data-dir=/run/etcd", `--quota-backend-bytes=${8 * 2 ** 30}`],
   "kube-apiserver": [
     "--etcd-servers=http://127.0.0.1:2379",
     `--advertise-address=${NODE_IP}`,
