@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { connectionName, filePath, integer, text } from "../fields.ts";
 import { HttpSink, misplaced } from "../http.ts";
-import { Format, writeOptions } from "./formats.ts";
+import { evidentFormat, Format, writeOptions } from "./formats.ts";
 import { KafkaSink } from "./kafka.ts";
 import { columnName } from "./names.ts";
 
@@ -69,7 +69,7 @@ type Fields = z.infer<typeof fields>;
 function faultOf(field: string, sink: Fields): string | undefined {
   const { mode = "Replace" } = sink;
   if (sink.table !== undefined && field in fileOptions.shape) return "cannot be set together with table; remove one";
-  const format = sink.format ?? /\.(parquet|xlsx|json|ndjson|jsonl)(\.gz|\.zst)?$/i.exec(sink.path ?? "")?.[1];
+  const format = evidentFormat(sink);
   if (field in csvOptions.shape && format && !/^[ct]sv$/.test(format)) return `is not for ${format} files; remove it`;
   switch (field) {
     case "mode":

@@ -2,7 +2,7 @@ import * as z from "zod";
 import { connectionName, filePath, jsonObject, sql, text, upstreamTask, value } from "../fields.ts";
 import { HttpSource, misplaced } from "../http.ts";
 import { csvOptions, tableOptions } from "./csv-reading.ts";
-import { Format, readOptions } from "./formats.ts";
+import { evidentFormat, Format, readOptions } from "./formats.ts";
 import { KafkaSource } from "./kafka.ts";
 import { columnName, identifier } from "./names.ts";
 import { Split } from "./split.ts";
@@ -59,7 +59,7 @@ function clashOf(field: string, source: Fields): string | undefined {
   if (owner && "connection" in source && !(field in COMPANIONS))
     return FILE_FIELDS.includes(field) ? `connection and ${owner[0]}` : undefined;
   if (owner) return [owner[0], "name", ...owner[1]].includes(field) ? undefined : owner[0];
-  const format = source.format ?? /\.(parquet|xlsx|json|ndjson|jsonl)(\.gz|\.zst)?$/i.exec(source.path ?? "")?.[1];
+  const format = evidentFormat(source);
   if (format === undefined || /^[ct]sv$/.test(format)) return undefined;
   // Beside Parquet, `columns` is for Hive partitions.
   const refused = format === "parquet" ? formatOptions.omit({ columns: true }) : csvOptions;
