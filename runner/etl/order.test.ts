@@ -74,6 +74,8 @@ test.each<{ name: string; sink: NonNullable<Spec["to"]>[number]; givesUp: boolea
   { name: "a folder", sink: { path: "out", rowsPerFile: 100_000 }, givesUp: true },
   { name: "batches, which a retry must find the same", sink: { path: "out.csv", batchRows: 100_000 }, givesUp: false },
   { name: "a workbook, whose rows are numbered", sink: { path: "out.xlsx" }, givesUp: false },
+  { name: "a workbook that is added to", sink: { path: "out.xlsx", mode: "Append" }, givesUp: false },
+  { name: "a folder of workbooks", sink: { path: "out", format: "xlsx", rowsPerFile: 100 }, givesUp: false },
 ])("whether order is given up for $name", async ({ sink, givesUp }) => {
   const steps = [{ filter: sql`key = 0` }];
   expect(await gaveUpOrder(new Workspace(files), { steps, to: [sink], ordered: false })).toBe(givesUp);

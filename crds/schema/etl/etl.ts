@@ -2,6 +2,7 @@ import * as z from "zod";
 import { namedList } from "../fields.ts";
 import { isHttpUrl } from "../http.ts";
 import { requireQuarantine } from "./check.ts";
+import { evidentFormat } from "./formats.ts";
 import { Incremental } from "./incremental.ts";
 import { Sink } from "./sink.ts";
 import { NamedSource, Source } from "./source.ts";
@@ -20,8 +21,9 @@ const fields = z.strictObject({
   quarantine: Sink.describe("Where rejected rows go, each with its reason.").optional(),
 });
 
-/** As far as its fields tell: a file that is merged or written in batches, SQLite, an API or a topic. */
-function needsOrder({ path, table, mode, batchRows, http, kafka }: Sink): boolean {
+/** As far as its fields tell: a file that is merged or written in batches, a workbook, SQLite, an API or a topic. */
+function needsOrder({ path, format, table, mode, batchRows, http, kafka }: Sink): boolean {
+  if (evidentFormat({ format, path })?.toLowerCase() === "xlsx") return true;
   if (path !== undefined && (table !== undefined || mode === "Merge" || isHttpUrl(path))) return true;
   return (batchRows ?? http ?? kafka) !== undefined;
 }
@@ -32,7 +34,7 @@ function requireOrderToGiveUp({ ordered, steps, to }: z.infer<typeof fields>, co
   if (ordered !== false) return;
   if (steps?.at(-1)?.sort) refuse("the last step sorts the rows; remove one");
   else if (to?.length && to.every(needsOrder))
-    refuse("Merge into a file, batchRows, SQLite, an API and a topic need the order; remove it");
+    refuse("Merge into a file, batchRows, a workbook, SQLite, an API and a topic need the order; remove it");
 }
 
 export const Etl = fields

@@ -34,7 +34,7 @@ export function objectWriter(store: ObjectStore, key: string, spec: FileSinkSpec
         ? new Folder(new BucketShelf(store, prefix, { confirm: () => lease.confirm() }, context), type, own, context)
         : new SingleObject(store, key, type, own, context),
   };
-  return storingWriter(site, spec, context);
+  return storingWriter(site, type, spec, context);
 }
 
 /** Replacing one object does not depend on what it held, so it needs no lock, and no right but to write. */

@@ -38,7 +38,7 @@ export function fileDestination(spec: FileSinkSpec): Destination {
       if (isPlain(spec)) return streamingWriter(path, type, spec, context);
       const target = (own: FileSinkSpec): Target =>
         isFolder(spec) ? new Folder(diskShelf(path), type, own, context) : new SingleFile(path, type, own, context);
-      return storingWriter({ location: path, target, lock: () => lock(path, context) }, spec, context);
+      return storingWriter({ location: path, target, lock: () => lock(path, context) }, type, spec, context);
     },
   };
 }
@@ -98,7 +98,7 @@ async function streamingWriter(
 }
 
 /** The rows wait in the engine, so that the lock is not held while the source is read. */
-export function storingWriter(site: Site, given: FileSinkSpec, context: SinkContext): Writer {
+export function storingWriter(site: Site, type: FileType, given: FileSinkSpec, context: SinkContext): Writer {
   const { engine, task } = context;
   let target: Target;
   let changes: AsyncGenerator<Change>;
@@ -117,7 +117,7 @@ export function storingWriter(site: Site, given: FileSinkSpec, context: SinkCont
       // With no columns there are no rows, and nothing to partition by.
       const spec = hasNoColumns(rows) ? { ...given, partitionBy: undefined } : given;
       target = site.target(spec);
-      changes = changesFor(target, await stored(rows, spec, context), spec, context);
+      changes = changesFor(target, await stored(rows, type, spec, context), spec, context);
     },
     async prepare() {
       held = await site.lock();
@@ -137,11 +137,11 @@ export function storingWriter(site: Site, given: FileSinkSpec, context: SinkCont
   };
 }
 
-function stored(rows: Rows, spec: FileSinkSpec, context: SinkContext): Promise<Rows> {
+function stored(rows: Rows, type: FileType, spec: FileSinkSpec, context: SinkContext): Promise<Rows> {
   // This refuses a wrong partitionBy before any row is read.
   withoutPartitions(rows, spec);
   if (spec.mode === "Merge" && !hasNoColumns(rows)) return onePerKey(rows, spec, context);
-  const { engine, ordered } = context;
+  const { engine } = context;
   // A retry goes on after the batches that were committed, and so needs the same rows first.
-  return engine.inAnyOrder(ordered === false && spec.batchRows === undefined, () => engine.store(rows.sql));
+  return engine.inAnyOrder(type.mayReorder && spec.batchRows === undefined, () => engine.store(rows.sql));
 }

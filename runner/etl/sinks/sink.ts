@@ -64,6 +64,8 @@ export interface SinkFormat {
   codecs?: readonly Compression[];
   /** Its columns have no types of their own, so those that `read` finds in the values widen under any drift policy. */
   typesByValue?: boolean;
+  /** It numbers its rows, and so gains nothing from getting them in any order. */
+  needsOrder?: boolean;
   /** Runs the rows' query exactly once. The file may exist, and is then overwritten in place. */
   write(rows: Rows, file: string, spec: SinkSpec, context: SinkContext): Promise<void>;
   /**

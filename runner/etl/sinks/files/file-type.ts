@@ -49,9 +49,14 @@ export class FileType {
     return this.#format.typesByValue ?? false;
   }
 
-  /** Writes the rows of a load as they come, which is in any order if the task allows that. */
+  /** Whether the task lets the rows come in any order, and the format has a use for that. */
+  get mayReorder(): boolean {
+    return this.#context.ordered === false && !this.#format.needsOrder;
+  }
+
+  /** Writes the rows of a load as they come. */
   stream(rows: Rows, file: string): Promise<void> {
-    return this.write(rows, file, this.#context.ordered === false);
+    return this.write(rows, file, this.mayReorder);
   }
 
   async write(rows: Rows, file: string, mayReorder = false): Promise<void> {

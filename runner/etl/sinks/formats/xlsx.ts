@@ -78,6 +78,7 @@ export const xlsx: SinkFormat = {
   options: ["sheet", "header"],
   codecs: ["None"],
   typesByValue: true,
+  needsOrder: true,
   write,
   read,
   stored: storedValue,
