@@ -2,7 +2,7 @@
 import { mkdir, readdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { TaskContext } from "../context.ts";
-import { digest } from "../etl/sinks/files/disk.ts";
+import { digest } from "../digest.ts";
 import type { ObjectStore } from "./objects/store.ts";
 
 const KEPT_MS = 7 * 86_400_000;
@@ -43,6 +43,6 @@ async function inBucket(store: ObjectStore, folder: string, name: string): Promi
 
 /** It also removes the task's notes of more than a week ago. */
 export async function openNote(identity: unknown[], { stateFolder, bucket }: TaskContext): Promise<Note> {
-  const [folder, name] = [`${stateFolder}/notes`, digest(JSON.stringify(identity))];
+  const [folder, name] = [`${stateFolder}/notes`, digest(JSON.stringify(identity), 16)];
   return bucket ? inBucket(await bucket.store(), folder, name) : onDisk(folder, name);
 }

@@ -1,9 +1,9 @@
 // The resource task's manifest: its name, and the marks by which a later attempt knows the object.
-import { createHash } from "node:crypto";
 import type { Json, JsonObject } from "../../crds/schema/fields.ts";
 import { API_VERSION, GROUP } from "../../crds/schema/resource.ts";
 import { type TaskContext, TaskError } from "../context.ts";
 import { isObject } from "../contract.ts";
+import { digest } from "../digest.ts";
 import type { Found, Identity, KubeObject } from "./object.ts";
 
 // Annotations, since by Leat's labels the operator would take a user's Job for an attempt.
@@ -11,9 +11,6 @@ const KEY = `${GROUP}/idempotency-key`;
 const DIGEST = `${GROUP}/manifest-digest`;
 /** Many kinds put their name, and more, in a label of 63 characters. */
 const MAX_PREFIX = 40;
-
-const digest = (text: string, length: number): string =>
-  createHash("sha256").update(text).digest("hex").slice(0, length);
 
 const invalid = (fault: string) =>
   new TaskError("InvalidManifest", `the manifest ${fault}`, { errorClass: "Permanent" });

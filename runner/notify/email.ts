@@ -1,10 +1,10 @@
-import { createHash } from "node:crypto";
 import { createTransport } from "nodemailer";
 import addressparser from "nodemailer/lib/addressparser";
 import { encodeWord } from "nodemailer/lib/mime-funcs";
 import { invalidConnection, type OpenConnection } from "../connections/connection.ts";
 import { hostOf, networkError } from "../connections/network.ts";
 import { TaskError } from "../context.ts";
+import { digest } from "../digest.ts";
 import { clip, facts, headline, type Notice } from "./notice.ts";
 
 const TIMEOUT_MS = 30_000;
@@ -73,14 +73,14 @@ function explain(cause: SmtpError, { label, hide }: OpenConnection, about = ""):
 export async function sendEmail(notice: Notice, connection: OpenConnection, recipients: string[] = []): Promise<void> {
   checkRecipients(recipients, connection.label);
   const from = senderOf(connection);
-  const id = createHash("sha256").update(JSON.stringify([notice.id, connection.name, recipients]));
+  const id = digest(JSON.stringify([notice.id, connection.name, recipients]), 32);
   const sent = await transportOf(connection)
     .sendMail({
       from,
       to: recipients.map((address) => ({ name: "", address })),
       subject: subjectOf(notice),
       text: `${[notice.title, notice.message, facts(notice).join("\n")].filter(Boolean).join("\n\n")}\n`,
-      messageId: `<${id.digest("hex").slice(0, 32)}@${from.address.split("@")[1]}>`,
+      messageId: `<${id}@${from.address.split("@")[1]}>`,
       // Keeps out-of-office replies away.
       headers: { "Auto-Submitted": "auto-generated" },
     })

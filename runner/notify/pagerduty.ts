@@ -1,6 +1,6 @@
 // The body for PagerDuty's Events API v2.
-import { createHash } from "node:crypto";
 import { invalidConnection, type OpenConnection } from "../connections/connection.ts";
+import { digest } from "../digest.ts";
 import { clip, type Notice } from "./notice.ts";
 
 const MAX_SUMMARY = 1024;
@@ -12,8 +12,7 @@ export const resolves = ({ event }: Notice): boolean => event?.type === "Recover
 
 /** A subject can be longer than the 255 characters of a key. */
 function dedupKey({ namespace, pipeline, event, id }: Notice): string {
-  const trouble = createHash("sha256").update(event?.subject ?? id);
-  return `leat/${namespace}/${pipeline}/${trouble.digest("hex").slice(0, 32)}`;
+  return `leat/${namespace}/${pipeline}/${digest(event?.subject ?? id, 32)}`;
 }
 
 export function pagerdutyBody(notice: Notice, { name, secrets: { routingKey } }: OpenConnection): object {

@@ -1,10 +1,11 @@
 import { invalidConnection, type OpenConnection } from "../../connections/connection.ts";
+import { digest } from "../../digest.ts";
 import type { SinkContext } from "../../etl/sinks/sink.ts";
 import { partsOfName } from "../tables/dialect.ts";
 import { busy } from "../tables/failures.ts";
 import type { TableStore } from "../tables/table.ts";
 import { Mysql } from "./client.ts";
-import { digestOf, MysqlTable, type Transaction } from "./table.ts";
+import { MysqlTable, type Transaction } from "./table.ts";
 
 const LOCK_PATIENCE_SECONDS = 7 * 86_400;
 
@@ -31,7 +32,7 @@ export async function openStore(connection: OpenConnection, context: SinkContext
       throw invalidConnection(connection.name, "names no database; end its URL with one, as in /shop");
     },
     async lock(name) {
-      const lock = `'leat ${digestOf(name)}'`;
+      const lock = `'leat ${digest(name, 32)}'`;
       const [[got] = []] = await database.all(`SELECT GET_LOCK(${lock}, ${LOCK_PATIENCE_SECONDS})`);
       if (Number(got) !== 1) throw busy("the wait for another load of this table was cut short");
       locks.push(lock);

@@ -1,7 +1,7 @@
 // A MySQL table as a sink.
-import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { TaskError } from "../../context.ts";
+import { digest } from "../../digest.ts";
 import type { Column, Rows } from "../../etl/engine/rows.ts";
 import type { SinkContext } from "../../etl/sinks/sink.ts";
 import { cascades } from "../tables/failures.ts";
@@ -23,8 +23,6 @@ export interface Transaction {
   /** New tables by their names. Making one commits, so it is made under another name and shown once it is full. */
   drafts: Map<string, string>;
 }
-
-export const digestOf = (name: string): string => createHash("sha256").update(name).digest("hex").slice(0, 32);
 
 /** An index holds only the beginning of a long value. */
 const indexPartOf = ({ name, declared, length = 0 }: TableColumn): string =>
@@ -82,7 +80,7 @@ export class MysqlTable implements Table {
   }
 
   async create(columns: readonly TableColumn[], key?: readonly string[]): Promise<void> {
-    const draft = `${quoted(this.#schema)}._leat_new_${digestOf(this.id)}`;
+    const draft = `${quoted(this.#schema)}._leat_new_${digest(this.id, 32)}`;
     const definitions = columns.map(({ name, declared }) => `${quoted(name)} ${declared}`);
     const primary = key ? [`PRIMARY KEY (${key.map(quoted).join(", ")})`] : [];
     // An attempt that was killed has left it.

@@ -2,9 +2,9 @@
 import type { Etl } from "../../../crds/schema/etl/etl.ts";
 import type { Rendered } from "../../../crds/schema/fields.ts";
 import type { Done, TaskContext } from "../../context.ts";
+import { digest } from "../../digest.ts";
 import type { Engine } from "../engine/engine.ts";
 import type { Rows } from "../engine/rows.ts";
-import { digest } from "../sinks/files/disk.ts";
 import { load } from "../sinks/load.ts";
 import type { SinkSpec } from "../sinks/sink.ts";
 import { readState, whileLocked, writeState } from "./folder.ts";
@@ -53,7 +53,7 @@ export async function loadInto(
   const keepResult = async (): Promise<void> => {
     done = await approve();
   };
-  const loadId = context.loadId ?? (extent ? digest(context.task.idempotencyKey + extent) : undefined);
+  const loadId = context.loadId ?? (extent ? digest(context.task.idempotencyKey + extent, 16) : undefined);
   await load(rows, to, { ...context, loadId, ordered }, keepResult, {
     further: quarantine ? [{ sink: quarantine, rows: deadLetters }] : [],
     async beforeCommit() {

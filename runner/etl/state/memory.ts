@@ -1,8 +1,8 @@
 // A copy of an incremental task's state, which sinks such as a Postgres table commit with the rows.
 // It outlives the workspace, so a Pipeline that is made anew goes on where its tables are.
-import { createHash } from "node:crypto";
 import { basename } from "node:path";
 import { type TaskContext, TaskError } from "../../context.ts";
+import { digest } from "../../digest.ts";
 import { at } from "../engine/errors.ts";
 import { destinationOf } from "../sinks/load.ts";
 import { nameOfSink, type SinkContext, type SinkSpec } from "../sinks/sink.ts";
@@ -20,7 +20,7 @@ interface Memory extends Outcome {
 
 function idOf({ namespace, pipeline, task, index, stateFolder }: TaskContext): string {
   const owner = [namespace, pipeline, task, index === undefined ? "" : basename(stateFolder)];
-  return `state-${createHash("sha256").update(JSON.stringify(owner)).digest("hex").slice(0, 32)}`;
+  return `state-${digest(JSON.stringify(owner), 32)}`;
 }
 
 export function memoryOf(

@@ -1,10 +1,10 @@
 // Turns a load into the changes that its target still lacks: one, one for each batch, or none after a commit.
 import { TaskError } from "../../../context.ts";
+import { digest } from "../../../digest.ts";
 import type { Engine } from "../../engine/engine.ts";
 import { countOf, type Rows } from "../../engine/rows.ts";
 import { quoteName } from "../../engine/sql.ts";
 import type { SinkContext, SinkSpec } from "../sink.ts";
-import { digest } from "./disk.ts";
 import { including } from "./ledger.ts";
 import { Numbered } from "./numbered.ts";
 import type { Change, Target } from "./target.ts";
@@ -20,7 +20,7 @@ export async function* changesFor(
   const { engine, task } = context;
   const keepsRows = mode !== "Replace" || replacePartitions;
   const loads = keepsRows ? await target.loads() : [];
-  const id = digest(context.loadId);
+  const id = digest(context.loadId, 16);
   // The other modes can simply be done again.
   const isRecorded = mode === "Append" || mode === "FailIfExists";
   if (isRecorded && loads.includes(id)) return task.log(`${spec.path}: an earlier attempt has written these rows`);

@@ -3,7 +3,8 @@ import { appendFile, mkdir, readFile, rm } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { CONFLICT, isFault } from "../../../connectors/objects/requests.ts";
 import { type TaskContext, TaskError, type WorkspaceBucket } from "../../../context.ts";
-import { digest, statIfAny } from "./disk.ts";
+import { digest } from "../../../digest.ts";
+import { statIfAny } from "./disk.ts";
 
 const KEPT_MS = 7 * 24 * 3600 * 1000;
 
@@ -15,7 +16,7 @@ export async function claim(paths: readonly string[], task: TaskContext): Promis
   if (task.index === undefined) return;
   const item = basename(task.stateFolder);
   for (const path of paths) {
-    const name = digest(path);
+    const name = digest(path, 16);
     const owner = await (task.bucket ? noteInBucket(name, item, task.bucket, task) : noteOnDisk(name, item, task));
     if (owner !== item) {
       const fault = `another item of this task has written ${path}, and replacing it would lose that item's rows`;

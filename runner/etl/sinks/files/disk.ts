@@ -1,9 +1,7 @@
-import { createHash } from "node:crypto";
 import { existsSync, realpathSync, type Stats, statSync } from "node:fs";
 import { chmod, chown, open, rename } from "node:fs/promises";
 import { basename, dirname, join, relative, resolve } from "node:path";
-
-export const digest = (text: string): string => createHash("sha256").update(text).digest("hex").slice(0, 16);
+import { digest } from "../../../digest.ts";
 
 /** Another load may remove the path between the two calls. */
 export const statIfAny = (path: string): Stats | undefined =>
@@ -24,7 +22,7 @@ export function realLocation(path: string): string {
 /** A hidden path next to the target, and so on its file system, which the scratch folder need not be. */
 export function beside(target: string, purpose: string): string {
   const name = basename(target);
-  return join(dirname(target), `.${Buffer.byteLength(name) > 200 ? digest(name) : name}.leat-${purpose}`);
+  return join(dirname(target), `.${Buffer.byteLength(name) > 200 ? digest(name, 16) : name}.leat-${purpose}`);
 }
 
 /** Makes a file's content, or a folder's list of names, outlast a power cut. */
