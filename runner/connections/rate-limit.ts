@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { RateLimit } from "../../crds/schema/connections/http.ts";
 import { parseDuration } from "../../crds/schema/duration.ts";
 import { type TaskContext, TaskError } from "../context.ts";
-import { lockIfFree } from "../etl/sinks/files/lock.ts";
+import { lockIfFree } from "../files/lock.ts";
 import type { OpenConnection } from "./connection.ts";
 import type { Pace } from "./http.ts";
 

@@ -3,7 +3,7 @@ import { isAbsolute } from "node:path";
 import { glob } from "tinyglobby";
 import { isBucketUrl, locate } from "../connectors/objects/address.ts";
 import type { Done, TaskContext } from "../context.ts";
-import { localFile } from "../etl/paths.ts";
+import { localFile } from "../files/paths.ts";
 
 const MAX_LISTED = 1000;
 

@@ -2,7 +2,7 @@ import type { BoundSql, Json, Rendered } from "../../crds/schema/fields.ts";
 import type { SqlProbe } from "../../crds/schema/probes.ts";
 import { type Done, type TaskContext, TaskError } from "../context.ts";
 import { at } from "../etl/engine/errors.ts";
-import { localFile } from "../etl/paths.ts";
+import { localFile } from "../files/paths.ts";
 import { ENGINES, engineByContent, sessionOf } from "../sql/open.ts";
 import { FAILED, MissingTable, type Session } from "../sql/session.ts";
 import { boundedOutputs, isTrueish, shown } from "../tasks/match.ts";

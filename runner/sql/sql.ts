@@ -5,7 +5,7 @@ import type { Rendered } from "../../crds/schema/fields.ts";
 import type { Sql } from "../../crds/schema/sql.ts";
 import { type Done, type TaskContext, TaskError, throwIfStopped } from "../context.ts";
 import { at } from "../etl/engine/errors.ts";
-import { localFile, SQLITE_NAME } from "../etl/paths.ts";
+import { localFile, SQLITE_NAME } from "../files/paths.ts";
 import { ENGINES, type EngineName, engineByContent, sessionOf } from "./open.ts";
 import { type Kept, keep, outputsOf } from "./outputs.ts";
 import { FAILED, type Session } from "./session.ts";

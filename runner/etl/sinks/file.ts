@@ -2,15 +2,15 @@ import { constants } from "node:fs";
 import { access } from "node:fs/promises";
 import { dirname, sep } from "node:path";
 import { TaskError } from "../../context.ts";
+import { nearestExisting, realLocation, statIfAny } from "../../files/disk.ts";
+import { type Lock, lock } from "../../files/lock.ts";
+import { localFile } from "../../files/paths.ts";
 import { type Rows, repeatedName } from "../engine/rows.ts";
-import { localFile } from "../paths.ts";
 import { changesFor } from "./files/batches.ts";
 import { claim } from "./files/claims.ts";
-import { nearestExisting, realLocation, statIfAny } from "./files/disk.ts";
 import { FileType, isFolder } from "./files/file-type.ts";
 import { Folder } from "./files/folder.ts";
 import { withoutPartitions } from "./files/layout.ts";
-import { type Lock, lock } from "./files/lock.ts";
 import { withAllOptimizers } from "./files/numbered.ts";
 import { diskShelf } from "./files/shelf.ts";
 import { SingleFile } from "./files/single-file.ts";
@@ -38,7 +38,7 @@ export function fileDestination(spec: FileSinkSpec): Destination {
       if (isPlain(spec)) return streamingWriter(path, type, spec, context);
       const target = (own: FileSinkSpec): Target =>
         isFolder(spec) ? new Folder(diskShelf(path), type, own, context) : new SingleFile(path, type, own, context);
-      return storingWriter({ location: path, target, lock: () => lock(path, context) }, type, spec, context);
+      return storingWriter({ location: path, target, lock: () => lock(path, context.task) }, type, spec, context);
     },
   };
 }
@@ -88,7 +88,7 @@ async function streamingWriter(
   return {
     stage: (rows) => type.stream(rows, staged.path),
     async prepare() {
-      held = await lock(path, context);
+      held = await lock(path, context.task);
       await claim([path], context.task);
       await file.tidy();
     },

@@ -3,11 +3,12 @@ import { isHttpUrl } from "../../../crds/schema/http.ts";
 import { connectorFor } from "../../connectors/connectors.ts";
 import { ambientConnectorFor, isBucketUrl } from "../../connectors/objects/address.ts";
 import { TaskError } from "../../context.ts";
+import { realLocation } from "../../files/disk.ts";
+import { isUrl } from "../../files/paths.ts";
 import { at, type Place } from "../engine/errors.ts";
 import type { Rows } from "../engine/rows.ts";
 import { sqliteDestination } from "../sqlite/sink.ts";
 import { fileDestination } from "./file.ts";
-import { realLocation } from "./files/disk.ts";
 import { type Destination, nameOfSink, type SinkContext, type SinkSpec, type Writer } from "./sink.ts";
 
 /** Where a failure is put when no source, step or sink can be named. */
@@ -46,7 +47,7 @@ function locationOf(spec: SinkSpec): string {
   const { connection, path, table } = spec;
   // Such a sink, a topic for one, is named by its system's own options.
   if (spec.http || (path === undefined && table === undefined)) return `${connection}:${JSON.stringify(spec)}`;
-  const isLocal = connection === undefined && !/^[a-z][a-z0-9]*:\/\//i.test(path ?? "");
+  const isLocal = connection === undefined && !isUrl(path ?? "");
   const place = isLocal ? realLocation(path ?? "") : `${connection ?? ""}:${path?.replace(/\/+$/, "") ?? ""}`;
   return `${place}${sep}${table === undefined ? "" : `${isLocal ? table.toLowerCase() : table}${sep}`}`;
 }

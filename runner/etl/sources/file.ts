@@ -1,9 +1,10 @@
 // A path as a source: its files are found, unpacked, read by their formats, and united by column name.
 import { resolve } from "node:path";
 import { TaskError } from "../../context.ts";
+import { localFile, SQLITE_NAME } from "../../files/paths.ts";
+import { chooseFormat } from "../choose-format.ts";
 import { sameName } from "../engine/rows.ts";
 import { quoteName, textOrNull } from "../engine/sql.ts";
-import { chooseFormat, localFile, SQLITE_NAME } from "../paths.ts";
 import { decompressed, withoutCompression } from "./compression.ts";
 import { aboutFile, FILE_NUMBER, inRuns, type PlainFile } from "./file-set.ts";
 import { type Found, findFiles } from "./find.ts";

@@ -3,7 +3,7 @@ import { readdir, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { suggest } from "../../../crds/schema/suggest.ts";
 import { TaskError } from "../../context.ts";
-import { localFile } from "../paths.ts";
+import { localFile } from "../../files/paths.ts";
 import type { SourceFile } from "./source.ts";
 
 export const WILDCARD = /[*?[{]/;

@@ -1,5 +1,5 @@
+import { type Lock, lock } from "../../files/lock.ts";
 import type { Engine } from "../engine/engine.ts";
-import { type Lock, lock } from "../sinks/files/lock.ts";
 import type { SinkContext } from "../sinks/sink.ts";
 import { Database } from "./database.ts";
 
@@ -29,7 +29,7 @@ export class SharedDatabase {
   /** Joins the transaction, if one is open. */
   async begin(): Promise<Database> {
     // SQLite's own lock is released between batches, where another load must not cut in.
-    this.#lock ??= await lock(this.#file, this.#context);
+    this.#lock ??= await lock(this.#file, this.#context.task);
     if (!this.#database) {
       this.#database = await Database.open(this.#file, this.#context.task, { create: true, reason: UNWRITABLE });
       // As in SQLite itself. With libsql's default, Replace would cascade into other tables.

@@ -1,9 +1,9 @@
 // A SQLite table as a sink. The rows wait in a scratch file, and go in with the record of their load in one transaction.
 import { statSync } from "node:fs";
 import { TaskError } from "../../context.ts";
-import { localFile } from "../paths.ts";
+import { realLocation } from "../../files/disk.ts";
+import { localFile } from "../../files/paths.ts";
 import { claim } from "../sinks/files/claims.ts";
-import { realLocation } from "../sinks/files/disk.ts";
 import { onePerKey } from "../sinks/merge-input.ts";
 import { type Destination, type FileSinkSpec, hasNoColumns, type SinkContext, type Writer } from "../sinks/sink.ts";
 import { writeBatches } from "./batches.ts";

@@ -1,9 +1,10 @@
 // A task's state folder: `state.json`, which is only ever replaced in one step, and the lock on it.
 import { existsSync } from "node:fs";
-import { mkdir, open, readFile, rename, writeFile } from "node:fs/promises";
+import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { JsonObject } from "../../../crds/schema/fields.ts";
 import { type Done, type TaskContext, TaskError } from "../../context.ts";
+import { flush } from "../../files/disk.ts";
 import { at, type Place } from "../engine/errors.ts";
 import type { Column } from "../engine/rows.ts";
 import type { SinkSpec } from "../sinks/sink.ts";
@@ -93,8 +94,7 @@ export function writeState(task: TaskContext, saved: Saved): Promise<void> {
     const draft = `${fileOf(task)}.tmp`;
     await writeFile(draft, text, { flush: true });
     await rename(draft, fileOf(task));
-    const folder = await open(task.stateFolder);
-    await folder.sync().finally(() => folder.close());
+    await flush(task.stateFolder);
   });
 }
 

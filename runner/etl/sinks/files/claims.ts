@@ -4,7 +4,7 @@ import { basename, dirname, join } from "node:path";
 import { CONFLICT, isFault } from "../../../connectors/objects/requests.ts";
 import { type TaskContext, TaskError, type WorkspaceBucket } from "../../../context.ts";
 import { digest } from "../../../digest.ts";
-import { statIfAny } from "./disk.ts";
+import { statIfAny } from "../../../files/disk.ts";
 
 const KEPT_MS = 7 * 24 * 3600 * 1000;
 

@@ -4,7 +4,7 @@ import { constants, existsSync, lstatSync, readdirSync, type Stats, statSync } f
 import { access, cp, link, mkdir, readlink, rename, rm, rmdir, symlink, unlink } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { TaskError } from "../../../context.ts";
-import { beside, codeOf, flush, inheritAccess, statIfAny } from "./disk.ts";
+import { beside, codeOf, flush, inheritAccess, statIfAny } from "../../../files/disk.ts";
 
 const NO_EXCHANGE = ["EINVAL", "ENOSYS", "ENOTSUP"];
 

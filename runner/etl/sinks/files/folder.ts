@@ -1,6 +1,7 @@
 import { mkdir } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { TaskError } from "../../../context.ts";
+import { flush } from "../../../files/disk.ts";
 import type { Rows } from "../../engine/rows.ts";
 import { quoteName, textOrNull } from "../../engine/sql.ts";
 import { partitionValues } from "../../hive.ts";
@@ -8,7 +9,6 @@ import type { SinkContext, SinkSpec } from "../sink.ts";
 import { Addition } from "./addition.ts";
 import { claim } from "./claims.ts";
 import { type Inspected, inspected, widened } from "./columns.ts";
-import { flush } from "./disk.ts";
 import type { FileType } from "./file-type.ts";
 import {
   isInLayout,

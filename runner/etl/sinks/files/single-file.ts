@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { rm, writeFile } from "node:fs/promises";
 import { versioned } from "../../../../crds/schema/format-version.ts";
+import { beside, putInPlace, statIfAny } from "../../../files/disk.ts";
 import type { Rows } from "../../engine/rows.ts";
 import type { SinkContext, SinkSpec } from "../sink.ts";
 import { Addition } from "./addition.ts";
 import { inspected } from "./columns.ts";
-import { beside, putInPlace, statIfAny } from "./disk.ts";
 import type { FileType } from "./file-type.ts";
 import { type Ledger, readLedger } from "./ledger.ts";
 import type { Change, Target } from "./target.ts";

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { readdir, rm } from "node:fs/promises";
 import { dirname, join, sep } from "node:path";
+import { nearestExisting } from "../../../files/disk.ts";
+import { type Lock, lockIfFree, waitForLock } from "../../../files/lock.ts";
 import type { SinkContext } from "../sink.ts";
-import { nearestExisting } from "./disk.ts";
-import { type Lock, lockIfFree, waitForLock } from "./lock.ts";
 
 const STAGED_LOCK = /^(\.leat-[0-9a-f-]{36})\.lock$/;
 
@@ -19,7 +19,7 @@ export async function stageFile(target: string, context: SinkContext): Promise<S
   const folder = nearestExisting(dirname(target));
   await removeAbandoned(folder);
   const stem = join(folder, `.leat-${randomUUID()}`);
-  return staged(stem, await waitForLock(`${stem}.lock`, context, `waiting for ${stem}.lock`));
+  return staged(stem, await waitForLock(`${stem}.lock`, context.task, `waiting for ${stem}.lock`));
 }
 
 function staged(stem: string, held: Lock): StagedFile {

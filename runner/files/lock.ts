@@ -3,25 +3,26 @@
 import { type FileHandle, mkdir, open, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { TaskError } from "../../../context.ts";
-import type { SinkContext } from "../sink.ts";
+import { type TaskContext, TaskError, throwIfStopped } from "../context.ts";
 import { beside, codeOf, statIfAny } from "./disk.ts";
 
 const POLL_MS = 25;
+
+type Task = Pick<TaskContext, "signal" | "log">;
 
 export interface Lock {
   release(): Promise<void>;
 }
 
 /** Waits until no other load is changing the target. */
-export async function lock(target: string, context: SinkContext): Promise<Lock> {
+export async function lock(target: string, task: Task): Promise<Lock> {
   await mkdir(dirname(target), { recursive: true });
-  return waitForLock(beside(target, "lock"), context, `waiting for another load into ${target}`);
+  return waitForLock(beside(target, "lock"), task, `waiting for another load into ${target}`);
 }
 
-export async function waitForLock(path: string, { engine, task }: SinkContext, waiting: string): Promise<Lock> {
+export async function waitForLock(path: string, task: Task, waiting: string): Promise<Lock> {
   for (let tries = 0; ; tries++) {
-    engine.throwIfStopped();
+    throwIfStopped(task);
     const held = await lockIfFree(path);
     if (held) return held;
     if (tries === 1000 / POLL_MS) task.log(waiting);

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync, type Stats, statSync } from "node:fs";
 import { chmod, chown, open, rename } from "node:fs/promises";
 import { basename, dirname, join, relative, resolve } from "node:path";
-import { digest } from "../../../digest.ts";
+import { digest } from "../digest.ts";
 
 /** Another load may remove the path between the two calls. */
 export const statIfAny = (path: string): Stats | undefined =>
