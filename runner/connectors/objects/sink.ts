@@ -1,8 +1,8 @@
 // Objects as a sink. Files are written into the scratch folder, and uploaded from there.
 import { join } from "node:path";
 import { TaskError } from "../../context.ts";
+import { claim } from "../../etl/sinks/claims.ts";
 import { isPlain, refuseOptions, type Site, storingWriter } from "../../etl/sinks/file.ts";
-import { claim } from "../../etl/sinks/files/claims.ts";
 import { FileType, isFolder } from "../../etl/sinks/files/file-type.ts";
 import { Folder } from "../../etl/sinks/files/folder.ts";
 import type { FileSinkSpec, SinkContext, Writer } from "../../etl/sinks/sink.ts";

@@ -3,8 +3,8 @@
 import { TaskError } from "../../context.ts";
 import { named, type Rows } from "../../etl/engine/rows.ts";
 import { quoteName } from "../../etl/engine/sql.ts";
+import { claim } from "../../etl/sinks/claims.ts";
 import { listed } from "../../etl/sinks/drift.ts";
-import { claim } from "../../etl/sinks/files/claims.ts";
 import { FORMAT_ENTRY, refuseLaterFormat } from "../../etl/sinks/later-format.ts";
 import { onePerKey } from "../../etl/sinks/merge-input.ts";
 import { hasNoColumns, nameOfSink, type SinkContext, type SinkSpec } from "../../etl/sinks/sink.ts";

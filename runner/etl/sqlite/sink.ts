@@ -3,7 +3,7 @@ import { statSync } from "node:fs";
 import { TaskError } from "../../context.ts";
 import { realLocation } from "../../files/disk.ts";
 import { localFile } from "../../files/paths.ts";
-import { claim } from "../sinks/files/claims.ts";
+import { claim } from "../sinks/claims.ts";
 import { onePerKey } from "../sinks/merge-input.ts";
 import { type Destination, type FileSinkSpec, hasNoColumns, type SinkContext, type Writer } from "../sinks/sink.ts";
 import { writeBatches } from "./batches.ts";

@@ -5,9 +5,9 @@ import { flush } from "../../../files/disk.ts";
 import type { Rows } from "../../engine/rows.ts";
 import { quoteName, textOrNull } from "../../engine/sql.ts";
 import { partitionValues } from "../../hive.ts";
+import { claim } from "../claims.ts";
 import type { SinkContext, SinkSpec } from "../sink.ts";
 import { Addition } from "./addition.ts";
-import { claim } from "./claims.ts";
 import { type Inspected, inspected, widened } from "./columns.ts";
 import type { FileType } from "./file-type.ts";
 import {

@@ -1,10 +1,10 @@
 import { readdirSync } from "node:fs";
 import { appendFile, mkdir, readFile, rm } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { CONFLICT, isFault } from "../../../connectors/objects/requests.ts";
-import { type TaskContext, TaskError, type WorkspaceBucket } from "../../../context.ts";
-import { digest } from "../../../digest.ts";
-import { statIfAny } from "../../../files/disk.ts";
+import { CONFLICT, isFault } from "../../connectors/objects/requests.ts";
+import { type TaskContext, TaskError, type WorkspaceBucket } from "../../context.ts";
+import { digest } from "../../digest.ts";
+import { statIfAny } from "../../files/disk.ts";
 
 const KEPT_MS = 7 * 24 * 3600 * 1000;
 
