@@ -7,11 +7,11 @@ import type { JsonObject } from "../crds/schema/fields.ts";
 import { hasSecrets, hiderOf, outputHiderOf } from "./connections/secrets.ts";
 import { type TaskContext, TaskError } from "./context.ts";
 import type { Delivery } from "./contract.ts";
+import { classOfReason } from "./error-class.ts";
+import { blamingFullDisk } from "./full-disk.ts";
 import { HIDDEN, type Hide, hideIn } from "./masking.ts";
 import { progressReporter } from "./progress.ts";
 import { removePrunedRuns, storageOf } from "./run-folder.ts";
-import { classOfReason } from "./tasks/error-class.ts";
-import { blamingFullDisk } from "./tasks/full-disk.ts";
 
 /** Each kind is imported when it is used, since every attempt pays for what the runner loads. */
 async function perform(assignment: Assignment, context: TaskContext): Promise<Partial<Result>> {

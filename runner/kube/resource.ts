@@ -4,7 +4,7 @@ import { type Pauses, pauseAfter } from "../../crds/schema/assignment.ts";
 import type { JsonObject } from "../../crds/schema/fields.ts";
 import type { ResourceTask } from "../../crds/schema/resource-task.ts";
 import { type Done, type TaskContext, TaskError } from "../context.ts";
-import { account, boundedOutputs, checkMatches, fieldAt, judge } from "../tasks/match.ts";
+import { account, boundedOutputs, checkMatches, fieldAt, judge } from "../match.ts";
 import { type Api, apiFor } from "./api.ts";
 import { Manifest } from "./manifest.ts";
 import { type Found, KubeObject } from "./object.ts";

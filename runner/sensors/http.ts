@@ -7,7 +7,7 @@ import { hasCredentials, refusal, send, succeeded } from "../connections/http.ts
 import type { TaskContext } from "../context.ts";
 import { parseExactly } from "../contract.ts";
 import { type Hide, hideIn } from "../masking.ts";
-import { account, checkMatches, judge, shown, type Verdict, valuesSeen } from "../tasks/match.ts";
+import { account, checkMatches, judge, shown, type Verdict, valuesSeen } from "../match.ts";
 
 function judgeText(match: Match, text: string, hide: Hide): Verdict {
   const verdict = judge(match, text, hide);

@@ -2,7 +2,7 @@ import type { ObjectProbe } from "../../crds/schema/probes.ts";
 import type { Done, TaskContext } from "../context.ts";
 import { type Api, apiFor } from "../kube/api.ts";
 import { KubeObject } from "../kube/object.ts";
-import { account, checkMatches, judge, valuesSeen } from "../tasks/match.ts";
+import { account, checkMatches, judge, valuesSeen } from "../match.ts";
 
 export async function checkObject(probe: ObjectProbe, context: TaskContext, api: Api = apiFor(context)): Promise<Done> {
   const { match = [], namespace = context.namespace, ...identity } = probe;

@@ -3,9 +3,9 @@ import type { SqlProbe } from "../../crds/schema/probes.ts";
 import { type Done, type TaskContext, TaskError } from "../context.ts";
 import { at } from "../etl/engine/errors.ts";
 import { localFile } from "../files/paths.ts";
+import { boundedOutputs, isTrueish, shown } from "../match.ts";
 import { ENGINES, engineByContent, sessionOf } from "../sql/open.ts";
 import { FAILED, MissingTable, type Session } from "../sql/session.ts";
-import { boundedOutputs, isTrueish, shown } from "../tasks/match.ts";
 
 /** A writer at work is a reason to look again later, not to hold a Pod. */
 const LOCK_PATIENCE_MS = 1000;

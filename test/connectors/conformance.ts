@@ -6,11 +6,11 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { Mode } from "../../crds/schema/etl/sink.ts";
 import type { TaskError } from "../../runner/context.ts";
+import { classOfReason } from "../../runner/error-class.ts";
 import type { SinkSpec } from "../../runner/etl/sinks/sink.ts";
 import type { SourceSpec } from "../../runner/etl/sources/source.ts";
 import type { Spec } from "../../runner/etl/testing/workspace.ts";
 import { checkSql } from "../../runner/sensors/sql.ts";
-import { classOfReason } from "../../runner/tasks/error-class.ts";
 import { freePort, relay } from "./relay.ts";
 import { Bench, CONNECTION, freshName, type Kind, made, plain, type Subject, type Trait } from "./subject.ts";
 

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { classOfReason } from "../../runner/tasks/error-class.ts";
+import { classOfReason } from "../../runner/error-class.ts";
 import { documentedReasons, remedies } from "../../scripts/generate/remedies.ts";
 import { reasonsInSource } from "./source-reasons.ts";
 

@@ -9,7 +9,7 @@ import { JsonCopier, passValue } from "../../etl/sources/formats/json-copier.ts"
 import { JsonCursor } from "../../etl/sources/formats/json-cursor.ts";
 import { jsonRows } from "../../etl/sources/formats/json-rows.ts";
 import type { SourceContext, SourceSpec } from "../../etl/sources/source.ts";
-import { fieldAt } from "../../tasks/match.ts";
+import { fieldAt } from "../../match.ts";
 
 const MAX_PARSED_BYTES = 32 * 2 ** 20;
 

@@ -9,7 +9,7 @@ import { type Endpoint, type Response, refusal, send, succeeded } from "../../co
 import { type Done, type TaskContext, TaskError } from "../../context.ts";
 import { MAX_OUTPUT_BYTES, parseExactly } from "../../contract.ts";
 import { hideIn } from "../../masking.ts";
-import { boundedOutputs, checkMatches, fieldAt, shown } from "../../tasks/match.ts";
+import { boundedOutputs, checkMatches, fieldAt, shown } from "../../match.ts";
 import { requestOf } from "./request.ts";
 
 /** The rest may hold cookies, and would crowd the status. */

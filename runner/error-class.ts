@@ -1,4 +1,4 @@
-import type { ErrorClass } from "../../crds/schema/assignment.ts";
+import type { ErrorClass } from "../crds/schema/assignment.ts";
 
 /** The same attempt would fail again until the task is changed. */
 const PERMANENT = [

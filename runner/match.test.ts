@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { Probes } from "../../crds/schema/probes.ts";
-import { RunnerKinds } from "../../crds/schema/runner-kinds.ts";
+import { Probes } from "../crds/schema/probes.ts";
+import { RunnerKinds } from "../crds/schema/runner-kinds.ts";
 import { isTrueish, judge } from "./match.ts";
 
 const document = {

@@ -1,10 +1,10 @@
 // Judges the conditions of the http and object probes and of the resource task.
-import { FIELD_PATH_FORM, parseFieldPath } from "../../crds/schema/field-path.ts";
-import type { Json, JsonObject } from "../../crds/schema/fields.ts";
-import type { Match } from "../../crds/schema/match.ts";
-import { TaskError } from "../context.ts";
-import { MAX_OUTPUT_BYTES } from "../contract.ts";
-import { type Hide, hideIn } from "../masking.ts";
+import { FIELD_PATH_FORM, parseFieldPath } from "../crds/schema/field-path.ts";
+import type { Json, JsonObject } from "../crds/schema/fields.ts";
+import type { Match } from "../crds/schema/match.ts";
+import { TaskError } from "./context.ts";
+import { MAX_OUTPUT_BYTES } from "./contract.ts";
+import { type Hide, hideIn } from "./masking.ts";
 
 export interface Verdict {
   holds: boolean;

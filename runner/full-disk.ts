@@ -1,4 +1,4 @@
-import { TaskError } from "../context.ts";
+import { TaskError } from "./context.ts";
 
 const CODES: readonly unknown[] = ["ENOSPC", "EDQUOT", "SQLITE_FULL"];
 const REMEDY = "free some space or enlarge the volume; scratch files and spilled rows go to $TMPDIR";
