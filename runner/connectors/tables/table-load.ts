@@ -7,7 +7,7 @@ import { claim } from "../../etl/sinks/claims.ts";
 import { listed } from "../../etl/sinks/drift.ts";
 import { FORMAT_ENTRY, refuseLaterFormat } from "../../etl/sinks/later-format.ts";
 import { onePerKey } from "../../etl/sinks/merge-input.ts";
-import { hasNoColumns, nameOfSink, type SinkContext, type SinkSpec } from "../../etl/sinks/sink.ts";
+import { hasNoColumns, isRecorded, nameOfSink, type SinkContext, type SinkSpec } from "../../etl/sinks/sink.ts";
 import { exactly } from "./exact.ts";
 import { type Fit, fitOf, isSameFit } from "./fit.ts";
 import { LOADS_TABLE } from "./loads.ts";
@@ -30,11 +30,6 @@ export class TableLoad {
     this.#table = table;
     this.#spec = spec;
     this.#context = context;
-  }
-
-  /** The other modes can simply be done again. */
-  get #isRecorded(): boolean {
-    return this.#spec.mode === "Append" || this.#spec.mode === "FailIfExists";
   }
 
   get #replaces(): boolean {
@@ -86,7 +81,7 @@ export class TableLoad {
   async makeRoom(): Promise<void> {
     const { memory } = this.#context;
     const { loads, id } = this.#table;
-    if ((this.#isRecorded || memory) && !(await loads.exists())) {
+    if ((isRecorded(this.#spec) || memory) && !(await loads.exists())) {
       await this.#store.lock?.(LOADS_TABLE);
       await loads.create();
       await this.#store.commit();
@@ -105,9 +100,9 @@ export class TableLoad {
     if (this.#replaces) await claim([`${this.#spec.connection}, table ${this.#table.id}`], this.#context.task);
     const existing = await this.#table.columns();
     this.#hasLoads = await this.#table.loads.exists();
-    if (this.#hasLoads && (this.#isRecorded || this.#replaces || this.#context.memory || !existing))
+    if (this.#hasLoads && (isRecorded(this.#spec) || this.#replaces || this.#context.memory || !existing))
       refuseLaterFormat(LOADS_TABLE, { formatVersion: Number(await this.#table.loads.read(FORMAT_ENTRY)) });
-    if (existing && this.#isRecorded && (await this.#wasLoaded())) {
+    if (existing && isRecorded(this.#spec) && (await this.#wasLoaded())) {
       this.#isDue = false;
       this.#log("an earlier attempt has written these rows");
     } else if (existing || this.#staged) await this.#fitTable(existing);
@@ -130,7 +125,7 @@ export class TableLoad {
     const { loadId, memory } = this.#context;
     const { loads } = this.#table;
     if (this.#hasLoads && (this.#isNew || this.#replaces)) await loads.forget();
-    if (this.#isRecorded) await loads.write(loadId, "");
+    if (isRecorded(this.#spec)) await loads.write(loadId, "");
     if (memory) await loads.write(memory.id, memory.content());
   }
 

@@ -13,6 +13,9 @@ export type FileSinkSpec = SinkSpec & { path: string };
 export const nameOfSink = ({ connection, path, table }: SinkSpec): string =>
   connection === undefined ? `${path}` : [connection, table ?? path].filter(Boolean).join(", ");
 
+/** Whether the sink keeps a record of the load, for a retry to find. The other modes can simply be done again. */
+export const isRecorded = ({ mode }: SinkSpec): boolean => mode === "Append" || mode === "FailIfExists";
+
 export interface SinkContext {
   engine: Engine;
   task: TaskContext;

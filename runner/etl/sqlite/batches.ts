@@ -2,8 +2,9 @@
 
 import { createHash } from "node:crypto";
 import { TaskError } from "../../context.ts";
+import { inputChanged } from "../sinks/input-changed.ts";
 import { FORMAT_ENTRY, refuseLaterFormat } from "../sinks/later-format.ts";
-import type { SinkContext, SinkSpec } from "../sinks/sink.ts";
+import { isRecorded, type SinkContext, type SinkSpec } from "../sinks/sink.ts";
 import { type Database, quote } from "./database.ts";
 import { inserter } from "./insert.ts";
 import { merger } from "./merge.ts";
@@ -26,7 +27,7 @@ export async function* writeBatches(
   const begun = clearTheWay(database, loads, spec, loadId);
   if (begun?.fingerprint === null) return task.log(`${spec.path}: an earlier attempt has written these rows`);
   if (staged.columns.length === 0) {
-    if (begun) throw inputChanged(begun);
+    if (begun) throw inputChanged(begun.rows);
     return tableExists(database, table) ? undefined : warn("it is not made, as the source tells no columns");
   }
 
@@ -35,8 +36,7 @@ export async function* writeBatches(
   const writer = mode === "Merge" ? merger(database, columns, spec, task) : inserter(database, quote(table), columns);
   for await (const load of inBatches(staged, spec, begun, (line, number) => writer.add(convert(line, number)))) {
     writer.flush();
-    // The other modes can simply be done again.
-    if (mode === "Append" || mode === "FailIfExists") loads.record(loadId, load);
+    if (isRecorded(spec)) loads.record(loadId, load);
     if (load.fingerprint !== null) yield;
   }
   if (writer.refused() > 0) warn(`its own conflict clause or trigger left out ${writer.refused()} of the rows`);
@@ -70,7 +70,7 @@ async function* inBatches(
   const see = (line: string): void => {
     hash?.update(line);
     if (++rows > committed) take(line, rows);
-    else if (rows === begun?.rows && fingerprint() !== begun.fingerprint) throw inputChanged(begun);
+    else if (rows === begun?.rows && fingerprint() !== begun.fingerprint) throw inputChanged(begun.rows);
   };
   for await (const lines of staged.chunks()) {
     for (const line of lines) {
@@ -78,11 +78,6 @@ async function* inBatches(
       see(line);
     }
   }
-  if (begun && rows < committed) throw inputChanged(begun);
+  if (begun && rows < committed) throw inputChanged(begun.rows);
   yield { rows, fingerprint: null };
-}
-
-function inputChanged({ rows }: Load): TaskError {
-  const fault = `an earlier attempt committed ${rows} rows, and this one does not begin with the same`;
-  return new TaskError("InputChanged", `${fault}; remove them, and sort the rows or drop batchRows`);
 }

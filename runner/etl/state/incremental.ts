@@ -6,7 +6,7 @@ import type { Incremental } from "../../../crds/schema/etl/incremental.ts";
 import type { Rendered } from "../../../crds/schema/fields.ts";
 import { type Done, TaskError } from "../../context.ts";
 import { sameName } from "../engine/rows.ts";
-import { nameOfSink, type SinkSpec } from "../sinks/sink.ts";
+import { isRecorded, nameOfSink, type SinkSpec } from "../sinks/sink.ts";
 import { appendedForEachInterval, Cursor } from "./cursor.ts";
 import { type Attempt, type Consignment, type Delivery, loadInto, type Sinks } from "./delivery.ts";
 import { newFiles } from "./files.ts";
@@ -24,7 +24,7 @@ const appends = (sink?: SinkSpec): boolean => sink?.mode === "Append";
 
 /** A load into other sinks can simply be done again. */
 const needsJournal = ({ to, quarantine }: Sinks): boolean =>
-  [...to, quarantine].some((sink) => appends(sink) || sink?.mode === "FailIfExists");
+  [...to, quarantine].some((sink) => sink && isRecorded(sink));
 
 const mayRepeat = ({ to }: Sinks): boolean => to.length > 0 && !to.some(appends);
 

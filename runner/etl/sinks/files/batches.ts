@@ -4,7 +4,8 @@ import { digest } from "../../../digest.ts";
 import type { Engine } from "../../engine/engine.ts";
 import { countOf, type Rows } from "../../engine/rows.ts";
 import { quoteName } from "../../engine/sql.ts";
-import type { SinkContext, SinkSpec } from "../sink.ts";
+import { inputChanged } from "../input-changed.ts";
+import { isRecorded, type SinkContext, type SinkSpec } from "../sink.ts";
 import { including } from "./ledger.ts";
 import { Numbered } from "./numbered.ts";
 import type { Change, Target } from "./target.ts";
@@ -21,12 +22,11 @@ export async function* changesFor(
   const keepsRows = mode !== "Replace" || replacePartitions;
   const loads = keepsRows ? await target.loads() : [];
   const id = digest(context.loadId, 16);
-  // The other modes can simply be done again.
-  const isRecorded = mode === "Append" || mode === "FailIfExists";
-  if (isRecorded && loads.includes(id)) return task.log(`${spec.path}: an earlier attempt has written these rows`);
+  if (isRecorded(spec) && loads.includes(id))
+    return task.log(`${spec.path}: an earlier attempt has written these rows`);
 
   // A load that has committed only some batches is listed with their number of rows, and a fingerprint of them.
-  const begun = isRecorded ? loads.find((entry) => entry.startsWith(`${id}:`)) : undefined;
+  const begun = isRecorded(spec) ? loads.find((entry) => entry.startsWith(`${id}:`)) : undefined;
   const exists = await target.exists();
   if (mode === "FailIfExists" && exists && !begun) {
     throw new TaskError("SinkExists", "it exists, and the mode is FailIfExists; remove it, or choose another mode");
@@ -38,7 +38,7 @@ export async function* changesFor(
   const change = (rows: Rows, isFirst: boolean, entry: string): Change => ({
     mode: mode === "Merge" ? mode : mode === "Replace" && isFirst ? "Replace" : "Append",
     rows,
-    loads: isRecorded ? including(others, entry) : others,
+    loads: isRecorded(spec) ? including(others, entry) : others,
   });
   const size = spec.batchRows ?? total;
   if (size >= total && !begun) return yield change(rows, true, id);
@@ -47,10 +47,7 @@ export async function* changesFor(
   const [, committed = "0", expected = "0"] = begun?.split(":") ?? [];
   let start = Number(committed);
   let fingerprint = await fingerprintOf(numbered, 0, start, engine);
-  if (fingerprint !== BigInt(expected)) {
-    const fault = `an earlier attempt committed ${committed} rows, and this one does not begin with the same`;
-    throw new TaskError("InputChanged", `${fault}; remove them, and sort the rows or drop batchRows`);
-  }
+  if (fingerprint !== BigInt(expected)) throw inputChanged(start);
   do {
     const end = Math.min(start + size, total);
     fingerprint ^= await fingerprintOf(numbered, start, end, engine);
