@@ -2,7 +2,7 @@
 
 import type { DriftPolicy } from "../../../crds/schema/etl/sink.ts";
 import { TaskError } from "../../context.ts";
-import { type Column, sameName } from "../engine/rows.ts";
+import { type Column, named } from "../engine/rows.ts";
 import { isNumeric } from "../engine/types.ts";
 
 export interface Drift<C> {
@@ -15,7 +15,7 @@ export interface Drift<C> {
 type Named = Pick<Column, "name">;
 
 const lacking = <C extends Named>(columns: readonly C[], others: readonly Named[]): C[] =>
-  columns.filter(({ name }) => !others.some((other) => sameName(other.name, name)));
+  columns.filter(({ name }) => !named(others, name));
 
 export const listed = (columns: readonly Named[]): string => columns.map(({ name }) => `"${name}"`).join(", ");
 

@@ -2,7 +2,7 @@
 
 import { randomUUID } from "node:crypto";
 import type { TaskContext } from "../../context.ts";
-import { sameName, unknownColumn } from "../engine/rows.ts";
+import { named, unknownColumn } from "../engine/rows.ts";
 import { logNotNewer } from "../sinks/merge-input.ts";
 import type { SinkSpec } from "../sinks/sink.ts";
 import { type Database, quote } from "./database.ts";
@@ -17,13 +17,13 @@ export function merger(
   spec: SinkSpec & { table: string },
   task: TaskContext,
 ): RowWriter {
-  const named = (name: string): TableColumn => {
-    const column = columns.find((column) => sameName(column.name, name));
+  const inTable = (name: string): TableColumn => {
+    const column = named(columns, name);
     if (!column) throw unknownColumn(name, columns, "the table");
     return column;
   };
-  const key = (spec.key ?? []).map(named);
-  const isNewer = spec.newerBy === undefined ? "true" : newer(named(spec.newerBy));
+  const key = (spec.key ?? []).map(inTable);
+  const isNewer = spec.newerBy === undefined ? "true" : newer(inTable(spec.newerBy));
   const [table, incoming] = [`main.${quote(spec.table)}`, `temp.${quote(`leat_${randomUUID()}`)}`];
   const names = columns.map(({ name }) => quote(name));
   const sameKey = key.map(({ name }) => `kept.${quote(name)} = fresh.${quote(name)}`).join(" AND ");

@@ -1,6 +1,6 @@
 // Makes a sink's table, or fits the rows to the one that is there.
 import { TaskError } from "../../context.ts";
-import { type Column, sameName } from "../engine/rows.ts";
+import { type Column, named } from "../engine/rows.ts";
 import { digitsOf, driftOf, listed } from "../sinks/drift.ts";
 import type { SinkSpec } from "../sinks/sink.ts";
 import { type Database, quote, type Value } from "./database.ts";
@@ -49,8 +49,7 @@ export async function fitTable(
     const definitions = [...(await definitionsOf(staged.columns, staged)), ...unique];
     database.exec(`CREATE TABLE ${quote(table)} (${definitions.join(", ")})`);
   } else {
-    const isBrought = ({ name }: ExistingColumn): boolean => staged.columns.some((own) => sameName(own.name, name));
-    const needed = before.filter((column) => !column.fillsItself || isBrought(column));
+    const needed = before.filter(({ name, fillsItself }) => !fillsItself || named(staged.columns, name));
     const { added, ignored } = driftOf(needed.length > 0 ? needed : before, staged.columns, onDrift);
     if (ignored.length > 0) warn(`left out ${listed(ignored)}, which it does not have`);
     for (const definition of await definitionsOf(added, staged)) {
@@ -59,7 +58,7 @@ export async function fitTable(
   }
   const after = columnsOf(database, table);
   return staged.columns.flatMap(({ name, type }, position) => {
-    const own = after.find((column) => sameName(column.name, name));
+    const own = named(after, name);
     return own ? { name: own.name, type, position, declared: own.declared } : [];
   });
 }

@@ -1,7 +1,7 @@
 // Select lists that change some columns and leave the others where they are.
 
 import { TaskError } from "../../context.ts";
-import { type Column, type Rows, repeatedName, sameName } from "../engine/rows.ts";
+import { type Column, named, type Rows, repeatedName } from "../engine/rows.ts";
 import { quoteName } from "../engine/sql.ts";
 
 export interface Computed {
@@ -19,7 +19,7 @@ export function withColumns({ columns }: Rows, changes: readonly Computed[]): st
   const repeated = repeatedName(changes.map(({ name }) => name));
   if (repeated !== undefined) throw new TaskError("InvalidStep", `it lists "${repeated}" twice; remove one`);
   return selectList([
-    ...columns.map((column) => changes.find(({ name }) => sameName(name, column.name)) ?? unchanged(column)),
-    ...changes.filter(({ name }) => !columns.some((column) => sameName(name, column.name))),
+    ...columns.map((column) => named(changes, column.name) ?? unchanged(column)),
+    ...changes.filter(({ name }) => !named(columns, name)),
   ]);
 }

@@ -8,7 +8,7 @@ import type { Compression } from "../../../../crds/schema/etl/sink.ts";
 import { TaskError } from "../../../context.ts";
 import { SQLITE_NAME } from "../../../files/paths.ts";
 import { chooseFormat } from "../../choose-format.ts";
-import type { Column, Rows } from "../../engine/rows.ts";
+import { type Column, type Rows, sameName } from "../../engine/rows.ts";
 import { fileList, quoteName, quoteText } from "../../engine/sql.ts";
 import { decompressed, withoutCompression } from "../../sources/compression.ts";
 import { FORMATS } from "../formats/formats.ts";
@@ -80,7 +80,7 @@ export class FileType {
 
   /** An expression for the column as `read` would give it back. Partition values are the text in a folder's name. */
   stored(column: Column): string {
-    const isPartition = this.#spec.partitionBy?.some((name) => name.toLowerCase() === column.name.toLowerCase());
+    const isPartition = this.#spec.partitionBy?.some((name) => sameName(name, column.name));
     if (isPartition) return `CAST(${quoteName(column.name)} AS VARCHAR)`;
     return this.#format.stored?.(column) ?? quoteName(column.name);
   }
