@@ -290,8 +290,9 @@ export class Session {
 
   #release(driven: Driven): void {
     const { run, isTransient } = driven;
-    if (isTransient) driven.ended = withWholeOutputs(run, this.#world);
-    if (isTransient) removeRun(run);
-    else releaseRun(run);
+    if (isTransient) {
+      driven.ended = withWholeOutputs(run, this.#world);
+      removeRun(run);
+    } else releaseRun(run);
   }
 }
