@@ -7,6 +7,6 @@ const examples = readdirSync("examples", { withFileTypes: true }).flatMap((entry
 );
 
 test.each(examples)("a test takes up examples/%s", (name) => {
-  const use = new RegExp(`examples/${name}["/]|\\b(copy|copyExample|runExample)\\((place, )?"${name}"`);
+  const use = new RegExp(`examples/${name}["/]|\\b(copyExample|runExample)\\((place, )?"${name}"`);
   expect(tests.some((source) => use.test(source))).toBe(true);
 });

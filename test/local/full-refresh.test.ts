@@ -1,10 +1,10 @@
-import { pipeline, stream, task } from "../support/manifests.ts";
+import { pipeline, task } from "../support/manifests.ts";
 import { test } from "../support/place.ts";
 
 const etl = { from: { path: "in.csv" }, incremental: { cursor: "id" }, to: [{ path: "out.csv", mode: "Append" }] };
 
 test("--full-refresh loads everything once, and the next run goes on from there", async ({ place, expect }) => {
-  place.write("p.yaml", stream([pipeline({ tasks: [{ name: "load", etl }] })]));
+  place.given(pipeline({ tasks: [{ name: "load", etl }] }));
   async function load(rows, ...flags) {
     place.write("in.csv", `id,state\n${rows}`);
     const run = JSON.parse((await place.leat(["run", "p.yaml", "-o", "json", ...flags])).stdout);

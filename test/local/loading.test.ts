@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { pipeline, resource, secret, stream } from "../support/manifests.ts";
+import { pipeline, resource, secret } from "../support/manifests.ts";
 import { test } from "../support/place.ts";
 
 const CLIENTS = [
@@ -32,7 +32,7 @@ test.for([
   ["a copy from Postgres", copy({ connection: "db", table: "orders" }), ["pg"]],
 ])("%s loads only the client that it uses", async ([, task, expected], { place, expect }) => {
   place.write("note.cjs", NOTE_MODULES);
-  place.write("p.yaml", stream([nowhere, pipeline({ tasks: [task] })]));
+  place.given(nowhere, pipeline({ tasks: [task] }));
   await place.leat(["run", "p.yaml"], { env: { ...process.env, NODE_OPTIONS: "--require ./note.cjs" } });
   const chunks = place.lines("loaded");
   // The bundler names each module's file in a comment.

@@ -1,7 +1,6 @@
-import { resolve } from "node:path";
 import { Bars } from "../../operator/cli/terminal/bars.ts";
-import { start, until } from "../support/command.ts";
-import { pipeline, stream } from "../support/manifests.ts";
+import { until } from "../support/command.ts";
+import { pipeline } from "../support/manifests.ts";
 import { test } from "../support/place.ts";
 import { screenAfter } from "../support/screen.ts";
 
@@ -16,7 +15,6 @@ const waiting = pipeline({
   tasks: [{ name: "slow", etl: { from: { rows: [{ id: 1 }, { id: 2 }] }, steps: [{ script: { python } }] } }],
 });
 const PROGRESS = /slow │ .*2 rows, \d+ rows\/s/;
-const IN_TERMINAL = "import os, pty, sys; sys.exit(os.waitstatus_to_exitcode(pty.spawn(sys.argv[1:])))";
 
 async function watch(place, { output, ended }) {
   await until(
@@ -32,10 +30,9 @@ test("on a terminal, long work has a bar that leaves no trace on the screen or i
   place,
   expect,
 }) => {
-  place.write("p.yaml", stream([waiting]));
-  const options = { cwd: place.folder, env: { ...process.env, TERM: "xterm" } };
-  place.process = start("python3", ["-c", IN_TERMINAL, resolve("dist/leat.js"), "run", "p.yaml"], options);
-  const { code, stdout } = await watch(place, place.process);
+  place.given(waiting);
+  const env = { ...process.env, TERM: "xterm" };
+  const { code, stdout } = await watch(place, place.startOnTerminal(["run", "p.yaml"], { env }));
   const screen = screenAfter(stdout).join("\n");
   expect(screen).toMatch(/^▸ slow +Running\n +slow │ proceeding\n✓ slow +Succeeded/);
   expect(screen).not.toContain("rows/s");
@@ -43,7 +40,7 @@ test("on a terminal, long work has a bar that leaves no trace on the screen or i
 });
 
 test("elsewhere, it has plain lines, which the log keeps", async ({ place, expect }) => {
-  place.write("p.yaml", stream([waiting]));
+  place.given(waiting);
   const { code, stdout } = await watch(place, place.start(["run", "p.yaml"]));
   expect([code, stdout.includes("\x1b")]).toEqual([0, false]);
   expect(await place.logOf("slow")).toMatch(/^2 rows, \d+ rows\/s/);

@@ -1,4 +1,4 @@
-import { pipeline, stream } from "../support/manifests.ts";
+import { pipeline } from "../support/manifests.ts";
 import { test } from "../support/place.ts";
 
 const orders = "id,state\n1,new\n2,lost\n3\n4,paid\n";
@@ -14,7 +14,7 @@ const etl = (onFailure) => ({
 
 function run(place, task) {
   place.write("orders.csv", orders);
-  place.write("p.yaml", stream([pipeline({ tasks: [{ name: "clean", ...task }] })]));
+  place.given(pipeline({ tasks: [{ name: "clean", ...task }] }));
   return place.leat(["run", "p.yaml"]);
 }
 

@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe } from "vitest";
 import { until } from "../support/command.ts";
-import { isRunning, phases, pipeline, pipelineRun, stream, task } from "../support/manifests.ts";
+import { isRunning, phases, pipeline, pipelineRun, task } from "../support/manifests.ts";
 import { test } from "../support/place.ts";
 
 const params = [
@@ -25,7 +25,7 @@ function isAlive(pid) {
 }
 
 test("takes typed params and a date, and shows the task's output under its name", async ({ place, expect }) => {
-  place.write("p.yaml", stream([showing]));
+  place.given(showing);
   const { code, stdout } = await place.leat([
     "run",
     "p.yaml",
@@ -63,7 +63,7 @@ describe.concurrent.each([
   [[], "missing required argument"],
 ])("leat run %j", (args, message) => {
   test("exits with 2, says why and writes nothing", async ({ place, expect }) => {
-    place.write("p.yaml", stream([showing]));
+    place.given(showing);
     expect(await place.leat(["run", ...args])).toEqual({
       code: 2,
       stdout: "",
@@ -147,10 +147,7 @@ test("--task runs one task with the given inputs, and leaves no run, event or up
 });
 
 test("a failed run exits with 1, and old runs are pruned", async ({ place, expect }) => {
-  place.write(
-    "p.yaml",
-    stream([pipeline({ historyLimit: 2, tasks: [{ name: "a", shell: "false; echo unreached" }] })]),
-  );
+  place.given(pipeline({ historyLimit: 2, tasks: [{ name: "a", shell: "false; echo unreached" }] }));
   for (let count = 0; count < 3; count++) expect((await place.leat(["run", "p.yaml"])).code).toBe(1);
   expect(readdirSync(join(place.folder, ".leat/runs/demo"))).toHaveLength(2);
 });
@@ -160,16 +157,13 @@ test("a Secret with no document comes from the environment, or fails the task wi
   expect,
 }) => {
   const env = [{ name: "DB_PASSWORD", valueFrom: { secretKeyRef: { name: "db", key: "password" } } }];
-  place.write("p.yaml", stream([pipeline({ tasks: [{ name: "a", env, shell: '[ "$DB_PASSWORD" = x ]' }] })]));
+  place.given(pipeline({ tasks: [{ name: "a", env, shell: '[ "$DB_PASSWORD" = x ]' }] }));
   expect((await place.leat(["run", "p.yaml"], { env: { ...process.env, DB_PASSWORD: "x" } })).code).toBe(0);
   expect((await place.leat(["run", "p.yaml"])).stdout).toMatch(/there is no Secret "db".*set DB_PASSWORD/);
 });
 
 test("--parallel holds tasks back", async ({ place, expect }) => {
-  place.write(
-    "p.yaml",
-    stream([pipeline({ tasks: [{ name: "a", forEach: [1, 2, 3], shell: "mkdir lock; sleep 0.3; rmdir lock" }] })]),
-  );
+  place.given(pipeline({ tasks: [{ name: "a", forEach: [1, 2, 3], shell: "mkdir lock; sleep 0.3; rmdir lock" }] }));
   expect((await place.leat(["run", "p.yaml", "--parallel=1"])).code).toBe(0);
 });
 

@@ -1,14 +1,9 @@
 // Each example, run as its README says.
-import { cpSync } from "node:fs";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
 import { start, until } from "../support/command.ts";
 import { phases, task } from "../support/manifests.ts";
 import { test } from "../support/place.ts";
-
-function copy(example, place) {
-  cpSync(`examples/${example}`, place.folder, { recursive: true, filter: (path) => !/\/(out|\.leat)$/.test(path) });
-}
 
 test("daily-orders publishes, falls back on the mirror, alerts and recovers", async ({
   place,
@@ -25,7 +20,7 @@ test("daily-orders publishes, falls back on the mirror, alerts and recovers", as
   const env = { ...process.env, LEAT_CONNECTION_TEAM_CHAT_URL: `http://127.0.0.1:${slack.address().port}/hook` };
   const run = async (day) =>
     JSON.parse((await place.leat(["run", "pipeline.yaml", "--date", day, "-o", "json"], { env })).stdout);
-  copy("daily-orders", place);
+  await place.copyExample("daily-orders");
 
   expect(phases(await run("2026-01-07"))).toMatchObject({ mirror: "Skipped", publish: "Skipped", refuse: "Failed" });
   expect(posted).toEqual([expect.stringContaining("2 orders have a negative amount")]);
@@ -41,19 +36,19 @@ test("daily-orders publishes, falls back on the mirror, alerts and recovers", as
 });
 
 test("assets starts the consumer", async ({ place, expect }) => {
-  copy("assets", place);
+  await place.copyExample("assets");
   expect((await place.leat(["run", "pipelines.yaml", "--param", "region=us"])).code).toBe(0);
   expect(await place.logOf("reprice")).toBe("repricing after rates-us\n");
 });
 
 test("mapped-group adds up the shops that answered", async ({ place, expect }) => {
-  copy("mapped-group", place);
+  await place.copyExample("mapped-group");
   expect((await place.leat(["run", "pipeline.yaml"])).code).toBe(0);
   expect(await place.logOf("total")).toBe("1800 euros from 2 shops\n");
 });
 
 test("tables copies each table with one definition", async ({ place, expect }) => {
-  copy("tables", place);
+  await place.copyExample("tables");
   for (const [table, rows] of Object.entries({ customers: 3, products: 2 })) {
     const { stdout } = await place.leat(["run", "pipelines.yaml", "--pipeline", `copy-${table}`, "-o", "json"]);
     expect(task(JSON.parse(stdout), "load").outputs.rowsWritten).toBe(rows);
@@ -65,7 +60,7 @@ test("outside-job tears down after a success and after a failure", async ({ plac
   const service = start(process.execPath, ["examples/outside-job/service.mjs", "0"]);
   onTestFinished(() => service.child.kill());
   const port = await until(() => /on port (\d+)/.exec(service.output.stdout)?.[1]);
-  copy("outside-job", place);
+  await place.copyExample("outside-job");
   place.write("pipeline.yaml", (await place.download("pipeline.yaml")).replace("8765", port));
   expect((await place.leat(["run", "pipeline.yaml"])).code).toBe(0);
   expect((await place.leat(["run", "pipeline.yaml", "--param", "ending=ERROR"])).code).toBe(1);

@@ -49,7 +49,7 @@ test("reports faults of shape, graph, templates and Connections in one call", as
 test("a Connection of another namespace is not held against a task", async ({ place, expect }) => {
   const inside = (namespace, document) => ({ ...document, metadata: { ...document.metadata, namespace } });
   const reader = pipeline({ tasks: [{ name: "a", etl: { from: { connection: "source", table: "t" } } }] });
-  place.write("p.yaml", stream([inside("a", reader), inside("b", resource("Connection", "source", { type: "s3" }))]));
+  place.given(inside("a", reader), inside("b", resource("Connection", "source", { type: "s3" })));
   expect(await place.leat(["validate", "p.yaml"])).toMatchObject({ code: 0, stderr: "" });
 });
 
@@ -172,7 +172,7 @@ test("-o json gives each problem its place and its severity", async ({ place, ex
     { name: "a", dependsOn: ["b"] },
     { name: "c", triggerRule: "AllDone" },
   ];
-  place.write("p.yaml", stream([resource("Pipeline", "demo", { tasks })]));
+  place.given(resource("Pipeline", "demo", { tasks }));
   const where = { file: "p.yaml", line: expect.any(Number), column: expect.any(Number), message: expect.any(String) };
   expect(JSON.parse((await place.leat(["validate", "p.yaml", "-o", "json"])).stdout)).toEqual({
     valid: false,
