@@ -1,12 +1,11 @@
 // The README's first screen and the tutorial's first steps, typed as they are written.
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { start } from "../support/command.ts";
 import { newLaptop } from "../support/place.ts";
+import { blocksOf } from "./pages.ts";
 
-const blocksOf = (page) =>
-  [...readFileSync(page, "utf8").matchAll(/^```(\w+)\n(.*?)^```/gms)].map(([, type, text]) => ({ type, text }));
 const timeless = (text) => text.replaceAll(/ in [\d.]+m?s/g, "").replaceAll(/ +/g, " ");
 
 /** Each command must print the lines that are shown below it. */
@@ -36,9 +35,9 @@ test("the tutorial goes as it says", async () => {
   const edit = (change) => laptop.write(file, change(`${laptop.lines(file).join("\n")}\n`));
   const cwd = () => join(laptop.folder, laptop.lines(file).length > 0 ? "shop" : "");
   for (const block of blocksOf("docs/tutorial.md")) {
-    if (block.type === "text") edit((text) => text + block.text);
-    if (block.type === "yaml") edit((text) => `${text}  ${block.text}`);
-    if (block.type !== "console") continue;
+    if (block.language === "text") edit((text) => text + block.text);
+    if (block.language === "yaml") edit((text) => `${text}  ${block.text}`);
+    if (block.language !== "console") continue;
     await type(block.text, cwd);
     edit((text) => text.replace("dependson", "dependsOn"));
   }
