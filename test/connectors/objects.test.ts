@@ -1,27 +1,15 @@
 // What the object stores share, on the quickest of their emulators.
 import { readFileSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
-import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { takeLease } from "../../runner/connectors/objects/lease.ts";
 import { zip } from "../../runner/etl/testing/zip.ts";
 import { checkPath } from "../../runner/sensors/path.ts";
 import { front, type Seen } from "./front.ts";
-import { type GcsServer, start } from "./services/gcs.ts";
-import { fill, inBucket } from "./stores.ts";
+import { at, fill, inBucket, quickestStore } from "./stores.ts";
 import { CONNECTION, made } from "./subject.ts";
 
-let server: GcsServer;
-beforeAll(async () => {
-  server = await start();
-  await server.bucket("lake");
-});
-afterAll(() => server.stop());
-
-const gcs = {
-  port: () => Number(new URL(server.url).port),
-  connection: (endpoint: string) => ({ type: "gcs", url: "gs://lake", gcs: { endpoint, anonymous: true } }),
-};
-const at = (path: string, more = {}) => ({ connection: CONNECTION, path, ...more });
+const gcs = quickestStore();
 const ids = (from: number, to: number) => made(`SELECT range AS id FROM range(${from}, ${to})`);
 const IDS = "SELECT list(id::INTEGER ORDER BY id) FROM input";
 const writes = ({ url }: Seen, name: string): boolean => url.searchParams.get("name")?.endsWith(name) ?? false;
@@ -165,7 +153,7 @@ test("the path probe waits for a key or a glob, with a Connection or a bare URL"
   await fill(store, { "in/_SUCCESS": "", "in/a.csv": "", "in/b.csv": "" });
   expect((await check("*/_SUCCESS")).outputs).toEqual({ files: ["in/_SUCCESS"], count: 1 });
   expect((await check("in/*.csv")).outputs).toEqual({ files: ["in/a.csv", "in/b.csv"], count: 2 });
-  vi.stubEnv("STORAGE_EMULATOR_HOST", server.url);
+  vi.stubEnv("STORAGE_EMULATOR_HOST", `http://127.0.0.1:${gcs.port()}`);
   const url = store.urlOf("in/a.csv");
   expect((await checkPath(url, bench.context())).outputs).toEqual({ files: [url], count: 1 });
 });

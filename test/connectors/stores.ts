@@ -2,13 +2,14 @@
 import { randomBytes } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { TLS } from "../../runner/connections/testing/servers.ts";
 import { locate } from "../../runner/connectors/objects/address.ts";
 import type { ObjectStore } from "../../runner/connectors/objects/store.ts";
 import { Laptop } from "../support/laptop.ts";
 import { pipeline, resource, secret } from "../support/manifests.ts";
 import { front, type Seen } from "./front.ts";
+import { type GcsServer, start as startGcs } from "./services/gcs.ts";
 import { Bench, CONNECTION, freshName, type Given } from "./subject.ts";
 
 export interface Store {
@@ -23,6 +24,23 @@ export interface Store {
   isAbort?(seen: Seen): boolean;
 }
 
+/** For tests that any store would do for. Its emulator runs for as long as the calling file's tests do. */
+export function quickestStore(): Pick<Store, "port" | "connection"> {
+  let server: GcsServer;
+  beforeAll(async () => {
+    server = await startGcs();
+    await server.bucket("lake");
+  });
+  afterAll(() => server.stop());
+  return {
+    port: () => Number(new URL(server.url).port),
+    connection: (endpoint) => ({ type: "gcs", url: "gs://lake", gcs: { endpoint, anonymous: true } }),
+  };
+}
+
+/** A source or a sink in the bucket. */
+export const at = (path: string, more = {}) => ({ connection: CONNECTION, path, ...more });
+
 export const storeOf = async (bench: Bench): Promise<ObjectStore> =>
   (await locate({ connection: CONNECTION, path: "" }, bench.context())).store;
 
@@ -33,13 +51,13 @@ export async function fill(store: ObjectStore, objects: Record<string, string | 
 /** A bench whose Connection has a prefix of its own, and a way to lead it through another server. */
 export async function inBucket(subject: Pick<Store, "port" | "connection">) {
   const prefix = freshName();
-  const at = (server: string, secrets?: Given["secrets"]): Given => {
+  const connectionAt = (server: string, secrets?: Given["secrets"]): Given => {
     const given = subject.connection(server);
     return { ...given, url: `${given.url}/${prefix}`, secrets: { ...given.secrets, ...secrets } };
   };
   const direct = `http://127.0.0.1:${subject.port()}`;
-  const bench = new Bench(at(direct));
-  const via = (server = direct, secrets?: Given["secrets"]): void => bench.connect(at(server, secrets));
+  const bench = new Bench(connectionAt(direct));
+  const via = (server = direct, secrets?: Given["secrets"]): void => bench.connect(connectionAt(server, secrets));
   return { bench, store: await storeOf(bench), via };
 }
 

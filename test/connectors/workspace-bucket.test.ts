@@ -1,27 +1,15 @@
 // A bucket in place of the workspace volume. Each attempt has an empty folder, as a Pod on another node would.
 import { readdirSync } from "node:fs";
-import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import type { Assignment, RunnerWork } from "../../crds/schema/assignment.ts";
 import { attempt } from "../../runner/attempt.ts";
 import { httpServer } from "../../runner/connections/testing/servers.ts";
 import type { Delivery } from "../../runner/contract.ts";
 import { front } from "./front.ts";
-import { type GcsServer, start } from "./services/gcs.ts";
-import { fill, inBucket } from "./stores.ts";
+import { at, fill, inBucket, quickestStore } from "./stores.ts";
 import { CONNECTION, plain } from "./subject.ts";
 
-let server: GcsServer;
-beforeAll(async () => {
-  server = await start();
-  await server.bucket("lake");
-});
-afterAll(() => server.stop());
-
-const gcs = {
-  port: () => Number(new URL(server.url).port),
-  connection: (endpoint: string) => ({ type: "gcs", url: "gs://lake", gcs: { endpoint, anonymous: true } }),
-};
-const at = (path: string, more = {}) => ({ connection: CONNECTION, path, ...more });
+const gcs = quickestStore();
 const etl = (spec: object) => ({ kind: "etl", spec }) as RunnerWork;
 const RUN = "20260102T000000Z-orders-2";
 
