@@ -63,9 +63,9 @@ export const versionFields = {
 export const summaryFields = {
   ...versionFields,
   reason: z.string().describe("Why it is in this phase, as one word.").optional(),
-  message: z.string().describe("Why it is in this phase, in one line. On failure it names the task.").optional(),
+  message: z.string().describe("Why it is in this phase, in one line. A run's failure names the task.").optional(),
   progress: z.string().describe("Tasks ended out of all tasks, such as 3/5.").optional(),
-  duration: z.string().describe("How long the run took, once it has ended.").optional(),
+  duration: z.string().describe("How long it took, once it has ended.").optional(),
   conditions: z
     .array(Condition)
     .meta({ "x-kubernetes-list-type": "map", "x-kubernetes-list-map-keys": ["type"] })

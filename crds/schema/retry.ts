@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { ERROR_CLASSES } from "./assignment.ts";
-import { duration } from "./fields.ts";
+import { duration, share } from "./fields.ts";
 import { quantity } from "./pod.ts";
 
 export const ErrorClass = z.enum(ERROR_CLASSES);
@@ -10,7 +10,7 @@ const Backoff = z.strictObject({
   delay: duration.describe("The wait before the first retry. Default: 10s.").optional(),
   factor: z.number().min(1).max(100).describe("Each wait is this many times the one before. Default: 1.").optional(),
   maxDelay: duration.describe("The longest wait. Default: 1d, or delay if that is longer.").optional(),
-  jitter: z.number().min(0).max(1).describe("Shorten each wait by up to this share, at random. Default: 0.").optional(),
+  jitter: share.describe("Shorten each wait by up to this share, at random, such as 20%. Default: 0%.").optional(),
 });
 export type Backoff = z.infer<typeof Backoff>;
 

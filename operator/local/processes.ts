@@ -62,7 +62,7 @@ export class Processes {
 
   /** `folder` is its run's, and has a folder `logs`. */
   start(launch: Launch, folder: string): void {
-    const message = `${this.#options.parallel} processes are running; raise --parallel`;
+    const message = `--parallel allows ${this.#options.parallel} at a time; raise it to start more`;
     this.observations.set(launch.job, { state: "starting", obstacle: { reason: "Queued", message } });
     this.#queued.set(launch.job, { launch, folder });
     this.#fill();

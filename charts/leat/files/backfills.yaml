@@ -162,13 +162,13 @@ spec:
                 description: Why it is in this phase, as one word.
               message:
                 type: string
-                description: Why it is in this phase, in one line. On failure it names the task.
+                description: Why it is in this phase, in one line. A run's failure names the task.
               progress:
                 type: string
                 description: Intervals dealt with out of all, such as 3/31.
               duration:
                 type: string
-                description: How long the run took, once it has ended.
+                description: How long it took, once it has ended.
               conditions:
                 type: array
                 x-kubernetes-list-type: map

@@ -256,10 +256,9 @@ spec:
                         pattern: ^([0-9]{1,6}(ms|s|m|h|d))+$
                         description: "The longest wait. Default: 1d, or delay if that is longer."
                       jitter:
-                        type: number
-                        minimum: 0
-                        maximum: 1
-                        description: "Shorten each wait by up to this share, at random. Default: 0."
+                        type: string
+                        pattern: ^\d{1,4}(\.\d{1,4})?%$
+                        description: "Shorten each wait by up to this share, at random, such as 20%. Default: 0%."
                       rules:
                         maxItems: 16
                         type: array
@@ -310,10 +309,9 @@ spec:
                               pattern: ^([0-9]{1,6}(ms|s|m|h|d))+$
                               description: "The longest wait. Default: 1d, or delay if that is longer."
                             jitter:
-                              type: number
-                              minimum: 0
-                              maximum: 1
-                              description: "Shorten each wait by up to this share, at random. Default: 0."
+                              type: string
+                              pattern: ^\d{1,4}(\.\d{1,4})?%$
+                              description: "Shorten each wait by up to this share, at random, such as 20%. Default: 0%."
                       memory:
                         type: object
                         required:
@@ -2529,10 +2527,9 @@ spec:
                           pattern: ^([0-9]{1,6}(ms|s|m|h|d))+$
                           description: "The longest wait. Default: 1d, or delay if that is longer."
                         jitter:
-                          type: number
-                          minimum: 0
-                          maximum: 1
-                          description: "Shorten each wait by up to this share, at random. Default: 0."
+                          type: string
+                          pattern: ^\d{1,4}(\.\d{1,4})?%$
+                          description: "Shorten each wait by up to this share, at random, such as 20%. Default: 0%."
                         rules:
                           maxItems: 16
                           type: array
@@ -2583,10 +2580,9 @@ spec:
                                 pattern: ^([0-9]{1,6}(ms|s|m|h|d))+$
                                 description: "The longest wait. Default: 1d, or delay if that is longer."
                               jitter:
-                                type: number
-                                minimum: 0
-                                maximum: 1
-                                description: "Shorten each wait by up to this share, at random. Default: 0."
+                                type: string
+                                pattern: ^\d{1,4}(\.\d{1,4})?%$
+                                description: "Shorten each wait by up to this share, at random, such as 20%. Default: 0%."
                         memory:
                           type: object
                           required:
@@ -3290,9 +3286,8 @@ spec:
                           maxLength: 32
                           pattern: ^([0-9]{1,6}(ms|s|m|h|d))+$
                         jitter:
-                          type: number
-                          minimum: 0
-                          maximum: 1
+                          type: string
+                          pattern: ^\d{1,4}(\.\d{1,4})?%$
                         rules:
                           maxItems: 16
                           type: array
@@ -3336,9 +3331,8 @@ spec:
                                 maxLength: 32
                                 pattern: ^([0-9]{1,6}(ms|s|m|h|d))+$
                               jitter:
-                                type: number
-                                minimum: 0
-                                maximum: 1
+                                type: string
+                                pattern: ^\d{1,4}(\.\d{1,4})?%$
                         memory:
                           type: object
                           required:
@@ -3901,9 +3895,8 @@ spec:
                           maxLength: 32
                           pattern: ^([0-9]{1,6}(ms|s|m|h|d))+$
                         jitter:
-                          type: number
-                          minimum: 0
-                          maximum: 1
+                          type: string
+                          pattern: ^\d{1,4}(\.\d{1,4})?%$
                         rules:
                           maxItems: 16
                           type: array
@@ -3947,9 +3940,8 @@ spec:
                                 maxLength: 32
                                 pattern: ^([0-9]{1,6}(ms|s|m|h|d))+$
                               jitter:
-                                type: number
-                                minimum: 0
-                                maximum: 1
+                                type: string
+                                pattern: ^\d{1,4}(\.\d{1,4})?%$
                         memory:
                           type: object
                           required:
@@ -4310,13 +4302,13 @@ spec:
                 description: Why it is in this phase, as one word.
               message:
                 type: string
-                description: Why it is in this phase, in one line. On failure it names the task.
+                description: Why it is in this phase, in one line. A run's failure names the task.
               progress:
                 type: string
                 description: Tasks ended out of all tasks, such as 3/5.
               duration:
                 type: string
-                description: How long the run took, once it has ended.
+                description: How long it took, once it has ended.
               conditions:
                 type: array
                 x-kubernetes-list-type: map

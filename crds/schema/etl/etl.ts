@@ -32,7 +32,7 @@ function requireOrderToGiveUp({ ordered, steps, to }: z.infer<typeof fields>, co
   const refuse = (why: string): void =>
     context.addIssue({ code: "custom", path: ["ordered"], message: `ordered cannot be false, as ${why}` });
   if (ordered !== false) return;
-  if (steps?.at(-1)?.sort) refuse("the last step sorts the rows; remove one");
+  if (steps?.at(-1)?.sort) refuse("the last step sorts the rows; remove the sort or ordered");
   else if (to?.length && to.every(needsOrder))
     refuse("Merge into a file, batchRows, a workbook, SQLite, an API and a topic need the order; remove it");
 }

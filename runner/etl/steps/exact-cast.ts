@@ -2,7 +2,7 @@
 
 import { quoteText } from "../engine/sql.ts";
 import { isNumeric } from "../engine/types.ts";
-import { CLOCK, DATE, matches } from "../sources/types/text-types.ts";
+import { CLOCK, DATE, matches, OFFSET } from "../sources/types/text-types.ts";
 
 const NUMBER = String.raw`[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?`;
 const UTC = String.raw`( ?(Z|UTC|\+00(:?00)?))?`;
@@ -12,7 +12,7 @@ const PATTERNS: Record<string, string> = {
   DATE: String.raw`${DATE}([T ]00:00(:00(\.0+)?)?${UTC})?`,
   TIME: CLOCK,
   TIMESTAMP: `${DATE}([T ]${CLOCK}${UTC})?`,
-  TIMESTAMPTZ: String.raw`${DATE}([T ]${CLOCK} ?(Z|UTC|[+-]\d\d(:?\d\d)?)?)?`,
+  TIMESTAMPTZ: `${DATE}([T ]${CLOCK} ?(Z|UTC|${OFFSET})?)?`,
 };
 
 const significantDigits = (number: string): string =>

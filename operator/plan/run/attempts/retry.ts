@@ -35,14 +35,14 @@ function policyFor(
 
 /** The wait after the `failures`th failure. Jitter is drawn from `seed`, so planning twice gives one answer. */
 function retryDelay(
-  { delay = "10s", factor = 1, maxDelay, jitter = 0 }: Backoff,
+  { delay = "10s", factor = 1, maxDelay, jitter = "0%" }: Backoff,
   failures: number,
   seed: string,
 ): number {
   const first = parseDuration(delay);
   const cap = maxDelay === undefined ? Math.max(first, DAY) : parseDuration(maxDelay);
   const draw = Number.parseInt(digest(seed, 8), 16) / 2 ** 32;
-  return Math.round(Math.min(first * factor ** (failures - 1), cap) * (1 - jitter * draw));
+  return Math.round(Math.min(first * factor ** (failures - 1), cap) * (1 - (Number.parseFloat(jitter) / 100) * draw));
 }
 
 const OUT_OF_MEMORY = "OutOfMemory";

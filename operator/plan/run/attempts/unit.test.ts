@@ -31,7 +31,7 @@ describe("retries", () => {
   });
 
   test("jitter shortens the wait by at most its share, differently in each run and alike in each pass", () => {
-    const waitOf = (uid) => waits(single({ retry: { limit: 1, delay: "100s", jitter: 0.2 } }, { uid }), 1)[0];
+    const waitOf = (uid) => waits(single({ retry: { limit: 1, delay: "100s", jitter: "20%" } }, { uid }), 1)[0];
     const all = Array.from({ length: 20 }, (_, index) => waitOf(`uid-${index}`));
     expect(all.filter((wait) => wait < 80 || wait > 100)).toEqual([]);
     expect(new Set(all).size).toBe(20);

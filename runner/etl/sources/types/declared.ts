@@ -3,7 +3,7 @@
 import type { DeclaredColumn } from "../../../../crds/schema/etl/csv-reading.ts";
 import { quoteText } from "../../engine/sql.ts";
 import { formattedCast } from "../../steps/exact-cast.ts";
-import { CLOCK, DATE, matches } from "./text-types.ts";
+import { CLOCK, DATE, matches, OFFSET } from "./text-types.ts";
 
 const isFloating = (type: string): boolean => /^(DOUBLE|FLOAT|REAL)/i.test(type);
 
@@ -15,7 +15,7 @@ function exactPattern(type: string): string | undefined {
     DATE: `${DATE}([T ]00:00(:00)?)?`,
     TIME: CLOCK,
     TIMESTAMP: `${DATE}([T ]${CLOCK})?`,
-    TIMESTAMPTZ: String.raw`${DATE}([T ]${CLOCK} ?(Z|UTC|[+-]\d\d(:?\d\d)?)?)?`,
+    TIMESTAMPTZ: `${DATE}([T ]${CLOCK} ?(Z|UTC|${OFFSET})?)?`,
   }[type];
 }
 

@@ -22,6 +22,7 @@ test.each([
   })),
   { type: "VARCHAR", values: ["01/02/2026"] },
   { type: "VARCHAR", values: ["2026-02-30"] },
+  ...["+25:00", "+01:99", " +9999"].map((offset) => ({ type: "VARCHAR", values: [`2026-01-31 10:00:00${offset}`] })),
   { type: "VARCHAR", values: ["2026-01-31 10:00:00.123456789"] },
   { type: "VARCHAR", values: ["2026-01-31 10:00:00", "2026-01-31 10:00:00Z"] },
 ])("$values is $type, and is written as it was read", async ({ type, values }) => {

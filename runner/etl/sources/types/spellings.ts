@@ -1,6 +1,6 @@
 // Other ways than a program's to write numbers and dates. Patterns must mean the same to DuckDB and to JavaScript.
 import { quoteText, textList } from "../../engine/sql.ts";
-import { matches } from "./text-types.ts";
+import { matches, OFFSET } from "./text-types.ts";
 
 export interface Spelling {
   /** The value of `decimal` or `dateOrder` that asks for it, if it could be taken for another. */
@@ -57,7 +57,7 @@ export const DATE_SPELLINGS: readonly Spelling[] = [
   dates(String.raw`${YEAR}([-/]\d\d?[-/]\d\d?|\.\d\d\.\d\d)`, joined("%Y", "%m", "%d")),
   {
     // As BigQuery, Git and Ruby write a time's zone.
-    pattern: String.raw`${YEAR}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d{1,6})? (UTC|[+-]\d\d:?\d\d)`,
+    pattern: String.raw`${YEAR}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d{1,6})? (UTC|${OFFSET})`,
     rewrite: (text) => `regexp_replace(replace(${text}, ' UTC', 'Z'), ' ([+-])', '\\1')`,
   },
   dates(

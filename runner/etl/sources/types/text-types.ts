@@ -39,7 +39,9 @@ const SCIENTIFIC = String.raw`-?\d(\.\d+)?[eE][+-]\d\d?`;
 export const DATE = String.raw`([1-9]\d{3}|0[1-9]\d\d|00[1-9]\d|000[1-9])-\d\d-\d\d`;
 export const CLOCK = String.raw`\d\d?:\d\d(:\d\d(\.\d{1,6}0*)?)?`;
 const TIMESTAMP = String.raw`${DATE}[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?`;
-const INSTANT = String.raw`${TIMESTAMP}(Z|[+-]\d\d(:?\d\d)?)`;
+/** DuckDB would take any two digits for hours or minutes. */
+export const OFFSET = String.raw`[+-]([01]\d|2[0-3])(:?[0-5]\d)?`;
+const INSTANT = `${TIMESTAMP}(Z|${OFFSET})`;
 const BOOLEAN = "true|false|True|False|TRUE|FALSE";
 
 export const matches = (text: string, pattern: string): string => `regexp_full_match(${text}, ${quoteText(pattern)})`;
