@@ -73,9 +73,8 @@ chaos: $(INSTALLED) ## 200 runs on a throwaway cluster, under faults. RUNS and S
 	$(CLUSTER) run -- node test/chaos/main.ts $(RUNS:%=--runs=%) $(SEED:%=--seed=%)
 
 bench: build ## Every benchmark, which takes hours
-	$(MAKE) --keep-going bench-tasks bench-local-chain bench-flights bench-scale bench-postgres bench-page
-	$(CLUSTER) run -- $(MEMORY)
-	$(MAKE) bench-connectors
+	$(MAKE) --keep-going bench-tasks bench-local-chain bench-flights bench-scale bench-postgres bench-page \
+	  bench-json bench-spill bench-loads bench-flat bench-connectors
 
 bench-tasks: build ## Tasks on a cluster, against Argo Workflows, bare Jobs and bare Pods
 	node test/bench/tasks.ts $(PARTS)

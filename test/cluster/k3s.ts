@@ -1,6 +1,4 @@
-import { once } from "node:events";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
-import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { K3sContainer, type StartedK3sContainer } from "@testcontainers/k3s";
@@ -8,6 +6,7 @@ import { clientEnvironment, installClients } from "./clients.ts";
 import { imageVariables } from "./images/image.ts";
 import { buildWithDocker } from "./images/with-docker.ts";
 import { capture, type Environment, runAttached } from "./machine/commands.ts";
+import { freePort } from "./machine/ports.ts";
 import { step } from "./machine/progress.ts";
 import type { Provider, Service } from "./provider.ts";
 
@@ -42,8 +41,10 @@ async function startCluster(): Promise<Service> {
   const kubeconfig = join(dir, "kubeconfig");
   // k3s is one process, so the node and its Pods restart with the API server.
   const RESTART_API_SERVER = JSON.stringify(["docker", "restart", "-t", "0", container.getId()]);
-  const env = { ...clientEnvironment(kubeconfig), ...imageVariables(images), RESTART_API_SERVER };
+  const env: Environment = { ...clientEnvironment(kubeconfig), ...imageVariables(images), RESTART_API_SERVER };
   try {
+    const gateway = "--format={{range .NetworkSettings.Networks}}{{.Gateway}}{{end}}";
+    env.HOST_ADDRESS = (await capture(["docker", "inspect", gateway, container.getId()])).trim();
     await writeFile(kubeconfig, container.getKubeConfig(), { mode: 0o600 });
     await step("Loading images", () => load(container, Object.values(images), join(dir, "images.tar")));
     await waitUntilUsable(env);
@@ -52,12 +53,6 @@ async function startCluster(): Promise<Service> {
     throw error;
   }
   return { exec: (command) => runAttached(command, env), stop };
-}
-
-async function freePort(): Promise<number> {
-  await using server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  return (server.address() as AddressInfo).port;
 }
 
 async function load(container: StartedK3sContainer, names: string[], archive: string): Promise<void> {

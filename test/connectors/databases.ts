@@ -5,7 +5,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type Command, capture } from "../cluster/machine/commands.ts";
-import { freePort } from "./emulators.ts";
+import { freePort } from "../cluster/machine/ports.ts";
 
 export const PASSWORD = "s3cret/p@ss word";
 

@@ -2,9 +2,9 @@
 import { globSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { isOnPath } from "../cluster/machine/commands.ts";
+import { installOnce } from "../cluster/machine/installs.ts";
 import { installPackages } from "../cluster/machine/packages.ts";
 import { kubectl } from "../cluster/programs.ts";
-import { installOnce } from "../connectors/emulators.ts";
 
 /** For a hook that may have to install something. */
 export const INSTALL_TIMEOUT = 10 * 60_000;

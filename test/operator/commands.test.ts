@@ -1,5 +1,5 @@
 // The commands of a cluster, as a user types them.
-import { mkdtempSync, readFileSync, symlinkSync } from "node:fs";
+import { mkdtempDisposableSync, readFileSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { expect } from "vitest";
@@ -93,7 +93,8 @@ test("logs reads a saved log once the Pod is gone", async ({ place }) => {
 });
 
 test("as kubectl leat: backfill, pause, resume, -A and completion", async ({ place }) => {
-  const bin = mkdtempSync(join(tmpdir(), "leat-bin-"));
+  using folder = mkdtempDisposableSync(join(tmpdir(), "leat-bin-"));
+  const bin = folder.path;
   for (const [name, file] of Object.entries(JSON.parse(readFileSync("package.json", "utf8")).bin))
     symlinkSync(resolve(file), join(bin, name));
   const options = { env: { ...process.env, PATH: bin + delimiter + process.env.PATH } };

@@ -6,7 +6,7 @@ import { phases, pipeline, resource, secret, task } from "../support/manifests.t
 import { test } from "../support/place.ts";
 
 /** Where Pods reach a server of the tests. */
-const GATEWAY = "10.244.0.1";
+const { HOST_ADDRESS } = process.env;
 
 /** The first try to write the id 500 fails. A sequence counts on, though the transaction is undone. */
 const TABLES = `
@@ -22,8 +22,8 @@ test("Pods copy a table by key ranges over TLS, one is retried alone, and nothin
   expect,
   onTestFinished,
 }) => {
-  const { port, ca, stop } = await start({ host: GATEWAY });
-  const client = new Client({ host: GATEWAY, port, user: "leat", password: PASSWORD, database: "shop" });
+  const { port, ca, stop } = await start({ host: HOST_ADDRESS });
+  const client = new Client({ host: HOST_ADDRESS, port, user: "leat", password: PASSWORD, database: "shop" });
   onTestFinished(() => client.end().finally(stop));
   await client.connect();
   await client.query(TABLES);
@@ -33,7 +33,11 @@ test("Pods copy a table by key ranges over TLS, one is retried alone, and nothin
   const between = ["{{ tasks.keys.outputs.low }}", "{{ tasks.keys.outputs.high }}"];
   await place.submit(
     secret("shop", { password: PASSWORD, ca }),
-    resource("Connection", connection, { type: "postgres", url: `postgres://leat@${GATEWAY}:${port}/shop`, secrets }),
+    resource("Connection", connection, {
+      type: "postgres",
+      url: `postgres://leat@${HOST_ADDRESS}:${port}/shop`,
+      secrets,
+    }),
     pipeline({
       tasks: [
         {

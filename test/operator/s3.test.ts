@@ -5,14 +5,14 @@ import { phases, pipeline, resource, secret, task } from "../support/manifests.t
 import { test } from "../support/place.ts";
 
 /** Where Pods reach a server of the tests. */
-const GATEWAY = "10.244.0.1";
+const { HOST_ADDRESS } = process.env;
 
 test("Pods split a glob in S3, pass rows through the bucket and save their logs, with no volume", async ({
   place,
   expect,
   onTestFinished,
 }) => {
-  const server = await start(GATEWAY);
+  const server = await start(HOST_ADDRESS);
   onTestFinished(() => server.stop());
   const { secrets, ...lake } = await server.bucket("lake");
   const [Bucket, ids] = ["lake", [...Array(8).keys()]];

@@ -1,6 +1,6 @@
 // Installs the peers, and the package that holds the flights. Run it while the registries can be reached.
 import { join } from "node:path";
-import { installPython } from "../../connectors/emulators.ts";
+import { installPython } from "../../cluster/machine/installs.ts";
 
 /** DuckDB is the version inside Leat, so that the difference is Leat's own. */
 const PACKAGES = [

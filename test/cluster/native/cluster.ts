@@ -11,7 +11,7 @@ import { nodePrograms } from "../programs.ts";
 import type { Service } from "../provider.ts";
 import { prepareForSandboxes, type Sandbox } from "../sandbox/sandbox.ts";
 import { boot, importImage } from "./boot.ts";
-import { CNI_PLUGINS } from "./configuration.ts";
+import { CNI_PLUGINS, NODE_IP } from "./configuration.ts";
 
 export async function installCluster(): Promise<void> {
   await prepareForSandboxes();
@@ -56,6 +56,7 @@ export class NativeCluster implements Service {
     const restart = [process.execPath, join(import.meta.dirname, "restart-api-server.ts"), this.#sandbox.dir];
     return runAttached(this.#sandbox.onNetwork(command), {
       RESTART_API_SERVER: JSON.stringify(restart),
+      HOST_ADDRESS: NODE_IP,
       ...clientEnvironment(this.#sandbox.path("kubeconfig")),
       ...JSON.parse(await readFile(this.#imagesFile, "utf8")),
     });

@@ -1,7 +1,8 @@
 // Azurite, Microsoft's emulator of Azure Storage. It checks keys and signatures.
 import { join } from "node:path";
 import { ContainerClient, StorageSharedKeyCredential } from "@azure/storage-blob";
-import { installOnce, type Server, serve } from "../emulators.ts";
+import { installOnce } from "../../cluster/machine/installs.ts";
+import { type Server, serve } from "../emulators.ts";
 
 export const install = (): Promise<string> =>
   installOnce("azurite", (folder) => [

@@ -1,7 +1,7 @@
 // The description of BigQuery's API, which Google ships in its Python client.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { installOnce } from "../emulators.ts";
+import { installOnce } from "../../cluster/machine/installs.ts";
 
 const DOCUMENT = "googleapiclient/discovery_cache/documents/bigquery.v2.json";
 const EXTRACT =

@@ -6,8 +6,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { TLS } from "../../../runner/connections/testing/certificate.ts";
 import { capture } from "../../cluster/machine/commands.ts";
+import { installOnce } from "../../cluster/machine/installs.ts";
 import { installPackages } from "../../cluster/machine/packages.ts";
-import { installOnce } from "../emulators.ts";
 
 const dependency = (group: string, artifact: string, version: string): string =>
   `<dependency><groupId>${group}</groupId><artifactId>${artifact}</artifactId><version>${version}</version></dependency>`;

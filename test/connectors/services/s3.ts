@@ -1,7 +1,8 @@
 // moto, an emulator of S3. It takes any keys until it is told to check them.
 import { join } from "node:path";
 import { CreateBucketCommand, S3Client } from "@aws-sdk/client-s3";
-import { installPython, type Server, serve } from "../emulators.ts";
+import { installPython } from "../../cluster/machine/installs.ts";
+import { type Server, serve } from "../emulators.ts";
 
 const PACKAGES = ["moto[s3]==5.2.5", "flask", "flask-cors"];
 

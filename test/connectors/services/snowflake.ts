@@ -6,8 +6,9 @@ import { createServer, type IncomingMessage } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
+import { installPython } from "../../cluster/machine/installs.ts";
 import { PASSWORD } from "../databases.ts";
-import { installPython, serve } from "../emulators.ts";
+import { serve } from "../emulators.ts";
 
 /** fakesnow does not start with version 5 of the connector. */
 const PACKAGES = ["fakesnow[server]==0.12.1", "snowflake-connector-python==4.8.1"];
