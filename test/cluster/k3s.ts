@@ -41,7 +41,7 @@ async function startCluster(): Promise<Service> {
   const kubeconfig = join(dir, "kubeconfig");
   // k3s is one process, so the node and its Pods restart with the API server.
   const RESTART_API_SERVER = JSON.stringify(["docker", "restart", "-t", "0", container.getId()]);
-  const env: Environment = { ...clientEnvironment(kubeconfig), ...imageVariables(images), RESTART_API_SERVER };
+  const env = { ...clientEnvironment(kubeconfig), ...imageVariables(images), RESTART_API_SERVER, HOST_ADDRESS: "" };
   try {
     const gateway = "--format={{range .NetworkSettings.Networks}}{{.Gateway}}{{end}}";
     env.HOST_ADDRESS = (await capture(["docker", "inspect", gateway, container.getId()])).trim();
