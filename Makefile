@@ -7,7 +7,8 @@ INSTALLED := node_modules/.package-lock.json
 CLUSTER := node test/cluster/cluster.ts
 MEMORY := node test/bench/memory.ts
 OFFLINE := node test/connectors/offline.ts
-# The cluster has no route out, so the servers that its Pods use are installed first.
+# The cluster and the Docker daemon have no route out, so what their tests use is installed first.
+TOOLS := node test/support/tools.ts
 SERVERS := SERVICES=postgres,s3 node test/connectors/install.ts
 suite = vitest run --reporter=default --reporter=json --outputFile=.reports/$(1).json
 
@@ -50,6 +51,7 @@ generate: $(INSTALLED) ## Write the CRDs, the editor schema, the field reference
 # A suite that fails does not stop the next. The tally fails if any did, or left no report.
 test: lint build ## Everything: lint, unit tests, and scenarios on this machine, in the image and on a cluster
 	rm -rf .reports && mkdir .reports
+	$(TOOLS)
 	$(CLUSTER) clients -- $(call suite,unit) --project unit --project package || touch .reports/unit.json.failed
 	$(CLUSTER) docker -- $(call suite,local) --project local --project image || touch .reports/local.json.failed
 	$(OFFLINE) $(call suite,connectors) --project connectors || touch .reports/connectors.json.failed
@@ -63,7 +65,7 @@ test-connectors: build ## Only the connectors, against their servers
 	$(OFFLINE) vitest run --project connectors
 
 test-cluster: build ## Only the tests on a cluster
-	$(SERVERS)
+	$(TOOLS) && $(SERVERS)
 	$(CLUSTER) run -- vitest run --project cluster
 
 simulate: $(INSTALLED) ## The operator under simulated faults: SEEDS=n tries that many, SEED=n replays one

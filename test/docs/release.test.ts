@@ -3,25 +3,17 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { clientPath, installClients } from "../cluster/clients.ts";
-import { installGoPrograms } from "../cluster/machine/go-programs.ts";
-import { binDir } from "../cluster/machine/paths.ts";
 import { output, start } from "../support/command.ts";
+import { installActionlint } from "../support/tools.ts";
 
-const actionlint = {
-  name: "actionlint",
-  module: "github.com/rhysd/actionlint",
-  version: "v1.7.12",
-  main: "cmd/actionlint",
-};
 const workflows = globSync(".github/workflows/*.yaml");
 const { version } = JSON.parse(readFileSync("package.json", "utf8"));
 const env = { ...process.env, PATH: clientPath() };
 const release = (...args) => start(process.execPath, ["scripts/release.ts", ...args], { env }).ended;
 
 test("actionlint finds no fault in the workflows", { timeout: 600_000 }, async () => {
-  await installGoPrograms([actionlint]);
   expect(workflows).toHaveLength(2);
-  expect(await start(join(binDir, "actionlint"), workflows).ended).toEqual({ code: 0, stdout: "", stderr: "" });
+  expect(await start(await installActionlint(), workflows).ended).toEqual({ code: 0, stdout: "", stderr: "" });
 });
 
 test("the workflows call only targets that the Makefile has", () => {

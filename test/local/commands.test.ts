@@ -5,11 +5,11 @@ import { createServer } from "node:http";
 import { delimiter, join, resolve } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
-import { installPackages } from "../cluster/machine/packages.ts";
 import { output, until } from "../support/command.ts";
 import { isRunning, pipeline, pipelineRun } from "../support/manifests.ts";
 import { newLaptop } from "../support/place.ts";
 import { screenAfter } from "../support/screen.ts";
+import { installShells } from "../support/tools.ts";
 
 test("init copies examples/starter, which runs and passes its test, and overwrites nothing", async () => {
   const laptop = newLaptop();
@@ -131,7 +131,7 @@ test("kubeconfigs are merged as by kubectl, and each way of having no cluster is
 });
 
 test("bash, zsh and fish complete commands, flags, values and names", async () => {
-  await installPackages({ zsh: "zsh", fish: "fish" });
+  await installShells();
   const laptop = newLaptop();
   laptop.given(pipeline({ tasks: [{ name: "load" }] }));
   await laptop.run();

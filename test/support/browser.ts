@@ -2,12 +2,11 @@
 import axe from "axe-core";
 import { chromium } from "playwright-core";
 import { expect, onTestFinished } from "vitest";
-import { installPackages } from "../cluster/machine/packages.ts";
 import { until } from "./command.ts";
+import { installChromium } from "./tools.ts";
 
 export async function launchBrowser() {
-  const executablePath = process.env.CHROMIUM ?? "/usr/bin/chromium";
-  await installPackages({ chromium: executablePath });
+  const executablePath = await installChromium();
   // No name resolves, so neither the page nor the browser's own services reach beyond this machine.
   const args = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"];
   return chromium.launch({ executablePath, args });
