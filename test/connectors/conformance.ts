@@ -11,7 +11,8 @@ import type { SinkSpec } from "../../runner/etl/sinks/sink.ts";
 import type { SourceSpec } from "../../runner/etl/sources/source.ts";
 import type { Spec } from "../../runner/etl/testing/workspace.ts";
 import { checkSql } from "../../runner/sensors/sql.ts";
-import { freePort, relay } from "./relay.ts";
+import { freePort } from "../cluster/machine/ports.ts";
+import { relay } from "./relay.ts";
 import { Bench, CONNECTION, freshName, type Kind, made, plain, type Subject, type Trait } from "./subject.ts";
 
 const TEXTS = ["", ' a, "b" ', "it's", "line\nbreak\r\n\ttab", "😀 é", "\\N", "NULL", "\\.", "back\\slash\\n"];

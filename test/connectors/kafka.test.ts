@@ -4,10 +4,10 @@ import { connect, createServer } from "node:net";
 import { Admin, Consumer, Producer } from "@platformatic/kafka";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { TLS } from "../../runner/connections/testing/servers.ts";
+import { freePort } from "../cluster/machine/ports.ts";
 import { Laptop } from "../support/laptop.ts";
 import { pipeline, resource, secret, task } from "../support/manifests.ts";
 import { conformance } from "./conformance.ts";
-import { freePort } from "./relay.ts";
 import { PASSWORD, PORTS, start, USER } from "./services/kafka.ts";
 import { Bench, CONNECTION, freshName, made, plain } from "./subject.ts";
 

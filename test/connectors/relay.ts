@@ -40,5 +40,3 @@ export async function relay(port: number, cue: Cue): Promise<number> {
   });
   return (server.address() as AddressInfo).port;
 }
-
-export { freePort } from "./emulators.ts";
