@@ -88,10 +88,14 @@ export class Sandbox {
     await this.waitFor(`${program} to end`, async () => !(await succeeds(signal("0"))));
   }
 
-  async waitFor(what: string, isReady: () => boolean | Promise<boolean>): Promise<void> {
+  async waitFor(
+    what: string,
+    isReady: () => boolean | Promise<boolean>,
+    hasEnded = (): boolean => this.#holderPid() === undefined,
+  ): Promise<void> {
     const deadline = Date.now() + WAIT_LIMIT_MS;
     while (!(await isReady())) {
-      if (Date.now() > deadline || this.#holderPid() === undefined) {
+      if (Date.now() > deadline || hasEnded()) {
         throw new Error(`Gave up waiting for ${what}.\n${this.#endsOfLogs()}`);
       }
       await sleep(200, undefined, { signal: interruption });
@@ -125,7 +129,9 @@ export class Sandbox {
       });
       holder.unref();
       await writeFile(this.path("pid"), String(holder.pid));
-      await this.waitFor("the namespaces", () => existsSync(this.path("isolated")));
+      // The holder cannot be told by its arguments yet: it has none for a moment, while it executes unshare.
+      const hasEnded = (): boolean => holder.exitCode !== null || holder.signalCode !== null;
+      await this.waitFor("the namespaces", () => existsSync(this.path("isolated")), hasEnded);
     });
   }
 
