@@ -3,7 +3,8 @@ import { START, shell } from "../../plan/testing/driver.ts";
 import { Resources } from "../caches/resources.ts";
 import { PipelineReconciler } from "./pipeline.ts";
 
-test("a run's progress reaches its Pipeline every two seconds, and its end at once", async () => {
+/** Gives a function that changes some runs after a while, and tells the Pipeline's status and wake time after a pass. */
+function manualPipeline() {
   let [now, version] = [START, 1];
   const metadata = (name) => ({
     namespace: "data",
@@ -13,7 +14,8 @@ test("a run's progress reaches its Pipeline every two seconds, and its end at on
     resourceVersion: String(++version),
   });
   const resources = new Resources(() => {}, 10);
-  resources.pipelines.update({ metadata: metadata("demo"), spec: { schedule: { manual: true }, tasks: [shell("a")] } });
+  const spec = { schedule: { manual: true }, historyLimit: 100, tasks: [shell("a")] };
+  resources.pipelines.update({ metadata: metadata("demo"), spec });
   const api = { replaceStatus: async (_, pipeline) => ({ ...pipeline, metadata: metadata("demo") }) };
   const reconciler = new PipelineReconciler({
     api,
@@ -22,17 +24,31 @@ test("a run's progress reaches its Pipeline every two seconds, and its end at on
     runner: {},
     now: () => now,
   });
-  async function after(ms, phase, progress) {
+  return async (ms, names, status) => {
     now += ms;
-    const status = { phase, progress, message: `at ${progress}` };
-    resources.runs.update({ metadata: metadata("run"), spec: { pipeline: "demo" }, status });
+    for (const name of names) resources.runs.update({ metadata: metadata(name), spec: { pipeline: "demo" }, status });
     const wakeAt = await reconciler.reconcile("data/demo");
-    return [resources.pipelines.get("data/demo").status.progress, wakeAt && wakeAt - START];
-  }
-  expect(await after(0, "Running", "0/3")).toEqual(["0/3", undefined]);
-  expect(await after(500, "Running", "1/3")).toEqual(["0/3", 2000]);
-  expect(await after(1500, "Running", "2/3")).toEqual(["2/3", undefined]);
-  expect(await after(1, "Succeeded", "3/3")).toEqual(["3/3", undefined]);
+    return { ...resources.pipelines.get("data/demo").status, wakeAt: wakeAt && wakeAt - START };
+  };
+}
+
+test("a run's progress reaches its Pipeline every two seconds, and its end at once", async () => {
+  const change = manualPipeline();
+  const after = (ms, phase, progress) => change(ms, ["run"], { phase, progress, message: `at ${progress}` });
+  expect(await after(0, "Running", "0/3")).toMatchObject({ progress: "0/3", wakeAt: undefined });
+  expect(await after(500, "Running", "1/3")).toMatchObject({ progress: "0/3", wakeAt: 2000 });
+  expect(await after(1500, "Running", "2/3")).toMatchObject({ progress: "2/3", wakeAt: undefined });
+  expect(await after(1, "Succeeded", "3/3")).toMatchObject({ progress: "3/3", wakeAt: undefined });
+});
+
+test("a Pipeline is planned every two seconds while it has more than 32 active runs", async () => {
+  const after = manualPipeline();
+  const names = Array.from({ length: 35 }, (_, at) => `run-${10 + at}`);
+  const succeeded = { phase: "Succeeded" };
+  expect(await after(0, names, { phase: "Running" })).toMatchObject({ phase: "Running" });
+  expect(await after(500, ["run-44"], succeeded)).toMatchObject({ phase: "Running", wakeAt: 2000 });
+  expect(await after(1500, [], succeeded)).toMatchObject({ phase: "Succeeded", wakeAt: undefined });
+  expect(await after(1, ["run-45", "run-10", "run-11"], succeeded)).toMatchObject({ latestRun: "run-45" });
 });
 
 test("an edit that arrives during a pass is compiled, also of a Pipeline that waits for its own past", async () => {

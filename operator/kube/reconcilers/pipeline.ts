@@ -1,10 +1,12 @@
 // One pass over a Pipeline: start the runs that are due, prune old ones, and report.
 import type { Pipeline } from "../../../crds/schema/pipeline.ts";
+import type { PipelineRun } from "../../../crds/schema/run.ts";
 import { type Compiled, compile } from "../../plan/definition/compile.ts";
 import { restricted } from "../../plan/definition/restrictions.ts";
 import { hasEnded } from "../../plan/phases.ts";
 import { planPipeline } from "../../plan/pipeline/plan.ts";
 import { isOnlyProgress } from "../../plan/pipeline/progress.ts";
+import { isActive } from "../../plan/runs.ts";
 import type { World } from "../../plan/world.ts";
 import { toWorkOn, unlessDeleted } from "../caches/resources.ts";
 import { PIPELINES } from "../client/kinds.ts";
@@ -17,12 +19,19 @@ import { saveStatus } from "./status.ts";
 /** The API server checks the whole spec on each write of the status, so a large Pipeline's progress is told less often. */
 const progressPause = ({ workflow }: Compiled): number => Math.max(2000, 20 * (workflow?.nodes.size ?? 0));
 
+/** A pass reads every run, and each change of a run asks for one. So among many active runs, changes are gathered. */
+const CROWD = { runs: 32, pauseMs: 2000 };
+const pauseAmong = (runs: readonly PipelineRun[]): number =>
+  runs.filter(isActive).length > CROWD.runs ? CROWD.pauseMs : 0;
+
 interface Known {
   compiled: Compiled;
   /** By name, the version of each Pipeline that went into it. */
   sources: Map<string, string>;
   /** When its status was last written. */
   savedAt: number;
+  /** When it was last planned. */
+  plannedAt: number;
 }
 
 const versionOf = (pipeline: Pipeline | undefined): string =>
@@ -48,6 +57,9 @@ export class PipelineReconciler {
     await confirmAbsences(pipeline.metadata.namespace, run && phase && !hasEnded(phase) ? [run] : [], this.#context);
     const known = this.#compile(key, pipeline, world);
     const { compiled } = known;
+    const nextPass = known.plannedAt + pauseAmong(resources.runs.under(key));
+    if (now() < nextPass) return nextPass;
+    known.plannedAt = now();
     const { status, requests, wakeAt } = await resources.shelf.lend(api, (pieces) =>
       planPipeline(pipeline, compiled, { ...world, pieces }, now()),
     );
@@ -72,7 +84,7 @@ export class PipelineReconciler {
       return world.pipeline(other)?.spec;
     };
     const compiled = restricted(compile(pipeline.spec, { name, lookup }), boundsIn(namespace, this.#context));
-    const fresh = { compiled, sources, savedAt: 0 };
+    const fresh = { compiled, sources, savedAt: 0, plannedAt: 0 };
     this.#known.set(key, fresh);
     return fresh;
   }
