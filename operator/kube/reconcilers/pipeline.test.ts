@@ -4,7 +4,7 @@ import { Resources } from "../caches/resources.ts";
 import { PipelineReconciler } from "./pipeline.ts";
 
 /** Gives a function that changes some runs after a while, and tells the Pipeline's status and wake time after a pass. */
-function manualPipeline() {
+function manualPipeline(beforeWrite = () => {}) {
   let [now, version] = [START, 1];
   const metadata = (name) => ({
     namespace: "data",
@@ -16,7 +16,12 @@ function manualPipeline() {
   const resources = new Resources(() => {}, 10);
   const spec = { schedule: { manual: true }, historyLimit: 100, tasks: [shell("a")] };
   resources.pipelines.update({ metadata: metadata("demo"), spec });
-  const api = { replaceStatus: async (_, pipeline) => ({ ...pipeline, metadata: metadata("demo") }) };
+  const api = {
+    async replaceStatus(_, pipeline) {
+      beforeWrite();
+      return { ...pipeline, metadata: metadata("demo") };
+    },
+  };
   const reconciler = new PipelineReconciler({
     api,
     resources,
@@ -41,14 +46,23 @@ test("a run's progress reaches its Pipeline every two seconds, and its end at on
   expect(await after(1, "Succeeded", "3/3")).toMatchObject({ progress: "3/3", wakeAt: undefined });
 });
 
+const CROWD = Array.from({ length: 35 }, (_, at) => `run-${10 + at}`);
+
 test("a Pipeline is planned every two seconds while it has more than 32 active runs", async () => {
   const after = manualPipeline();
-  const names = Array.from({ length: 35 }, (_, at) => `run-${10 + at}`);
   const succeeded = { phase: "Succeeded" };
-  expect(await after(0, names, { phase: "Running" })).toMatchObject({ phase: "Running" });
+  expect(await after(0, CROWD, { phase: "Running" })).toMatchObject({ phase: "Running" });
   expect(await after(500, ["run-44"], succeeded)).toMatchObject({ phase: "Running", wakeAt: 2000 });
   expect(await after(1500, [], succeeded)).toMatchObject({ phase: "Succeeded", wakeAt: undefined });
   expect(await after(1, ["run-45", "run-10", "run-11"], succeeded)).toMatchObject({ latestRun: "run-45" });
+});
+
+test("a pass that fails is no pass: the next is tried at once, so that the queue backs off", async () => {
+  const after = manualPipeline(() => {
+    throw new Error("refused");
+  });
+  await expect(after(0, CROWD, { phase: "Running" })).rejects.toThrow("refused");
+  await expect(after(50, [], {})).rejects.toThrow("refused");
 });
 
 test("an edit that arrives during a pass is compiled, also of a Pipeline that waits for its own past", async () => {

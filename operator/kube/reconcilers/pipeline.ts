@@ -21,8 +21,9 @@ const progressPause = ({ workflow }: Compiled): number => Math.max(2000, 20 * (w
 
 /** A pass reads every run, and each change of a run asks for one. So among many active runs, changes are gathered. */
 const CROWD = { runs: 32, pauseMs: 2000 };
-const pauseAmong = (runs: readonly PipelineRun[]): number =>
-  runs.filter(isActive).length > CROWD.runs ? CROWD.pauseMs : 0;
+/** Handlers start a few in each pass, and would fall behind. */
+const isPaced = ({ status }: Pipeline, runs: readonly PipelineRun[]): boolean =>
+  !status?.starting && runs.filter(isActive).length > CROWD.runs;
 
 interface Known {
   compiled: Compiled;
@@ -30,7 +31,7 @@ interface Known {
   sources: Map<string, string>;
   /** When its status was last written. */
   savedAt: number;
-  /** When it was last planned. */
+  /** When a pass last succeeded. */
   plannedAt: number;
 }
 
@@ -47,7 +48,7 @@ export class PipelineReconciler {
   }
 
   async reconcile(key: string): Promise<number | undefined> {
-    const { api, resources, reporter, now } = this.#context;
+    const { resources, now } = this.#context;
     const { world } = resources.viewFor("pipeline", key);
     const pipeline = toWorkOn(unlessDeleted(resources.pipelines.get(key)));
     if (!pipeline) return void this.#known.delete(key);
@@ -56,10 +57,16 @@ export class PipelineReconciler {
     const { run, phase } = pipeline.status?.applied ?? {};
     await confirmAbsences(pipeline.metadata.namespace, run && phase && !hasEnded(phase) ? [run] : [], this.#context);
     const known = this.#compile(key, pipeline, world);
-    const { compiled } = known;
-    const nextPass = known.plannedAt + pauseAmong(resources.runs.under(key));
-    if (now() < nextPass) return nextPass;
+    const nextPass = known.plannedAt + CROWD.pauseMs;
+    if (now() < nextPass && isPaced(pipeline, resources.runs.under(key))) return nextPass;
+    const wakeAt = await this.#advance(pipeline, known, world);
     known.plannedAt = now();
+    return wakeAt;
+  }
+
+  async #advance(pipeline: Pipeline, known: Known, world: World): Promise<number | undefined> {
+    const { api, resources, reporter, now } = this.#context;
+    const { compiled } = known;
     const { status, requests, wakeAt } = await resources.shelf.lend(api, (pieces) =>
       planPipeline(pipeline, compiled, { ...world, pieces }, now()),
     );
