@@ -1,3 +1,4 @@
+import { mkdirSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { ConnectionSpec } from "../../crds/schema/connections/connection.ts";
 import { Workspace } from "../etl/testing/workspace.ts";
@@ -148,6 +149,19 @@ describe("a rate limit", () => {
       { ...given, attempt: 2, signal: stop.signal, log },
     );
     expect([failure.reason, requests.length]).toEqual(["Terminated", 10]);
+  });
+
+  test("whose count cannot be kept fails the task before any request", async () => {
+    const workspace = new Workspace();
+    mkdirSync(".leat", { recursive: true });
+    writeFileSync(".leat/rate-limits", "");
+    const { url, requests } = await httpServer(() => ({ body: [] }));
+    const given = api(url, { rateLimit: { requests: 10, per: "900s" } });
+    expect(await workspace.failure({ from: { connection: "api" } }, given)).toMatchObject({
+      reason: "UnusableState",
+      message: expect.stringMatching(/rateLimit of .*api.* cannot be kept in the workspace: EEXIST/),
+    });
+    expect(requests).toEqual([]);
   });
 
   test("lets no span hold more requests than it allows, repeated ones included", async () => {

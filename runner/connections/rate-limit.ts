@@ -46,6 +46,12 @@ export function paceOf(
     }
   }
 
+  const explain = (cause: Error): never => {
+    if (signal.aborted) throw cause;
+    const message = `the count for the rateLimit of ${label} cannot be kept in the workspace: ${cause.message}`;
+    throw new TaskError("UnusableState", message, { cause });
+  };
+
   const takeTurn = (times: number[], now: number): { now: number; wait: number } => {
     const blocking = times.at(-requests);
     if (blocking === undefined) times.push(now);
@@ -57,11 +63,11 @@ export function paceOf(
     edit((times, now) => {
       if (times.includes(sent)) times.splice(times.indexOf(sent), 1);
       times.push(now);
-    });
+    }).catch(explain);
 
   return async () => {
     for (;;) {
-      const { now, wait } = await edit(takeTurn);
+      const { now, wait } = await edit(takeTurn).catch(explain);
       if (wait === 0) return () => answered(now);
       const seconds = Math.ceil(wait / 1000);
       const spent = `${label} has had its ${requests} requests per ${per}`;
