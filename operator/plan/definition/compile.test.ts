@@ -37,6 +37,11 @@ test.each([
   [{ tasks: [shell("a"), shell("a")] }, 'the name "a" is used twice'],
   [{ tasks: [shell("a", { dependson: [] })] }, 'unknown field; did you mean "dependsOn"?'],
   [{ tasks: [{ name: "a", bash: "true" }] }, 'unknown field; did you mean "shell"?'],
+  [{ tasks: [{ name: "a", etl: { from: { path: "a.csv", skip: 2 } } }] }, 'did you mean "skipLines"?'],
+  [{ tasks: [{ name: "a", etl: { from: { path: "a.csv" } }, ordered: false }] }, 'did you mean it under "etl"?'],
+  [{ tasks: [{ name: "a", etl: { from: { path: "a.csv", ordered: false } } }] }, 'did you mean it beside "from"?'],
+  [{ tasks: [shell("a", { schedule: { cron: "@daily" } })] }, 'did you mean it beside "tasks"?'],
+  [{ tasks: [shell("a", { colour: "red" })] }, "unknown field; choose from name, "],
   [
     { tasks: [{ name: "a", etl: { from: { path: "a.csv" }, steps: [{ derive: ["round(a", "2) AS b"] }] } }] },
     "YAML cut at its comma",

@@ -3,6 +3,7 @@ import * as z from "zod";
 import { isMap } from "../../canonical.ts";
 import { areTooMany, type Path, type Problem } from "../../problem.ts";
 import { schemaAt } from "../../templates/fields.ts";
+import { placeFor } from "./misplaced.ts";
 import { checkShape, unknownField, withoutEmptyFields } from "./shape.ts";
 import { meantBy } from "./synonyms.ts";
 
@@ -36,6 +37,11 @@ class Repair {
   readonly gaps: Gap[] = [];
   /** The fields that were given their right names, each with the name that was written. */
   readonly respelt: { path: Path; key: string }[] = [];
+  readonly #root: z.ZodType;
+
+  constructor(root: z.ZodType) {
+    this.#root = root;
+  }
 
   /** Gives each unknown field the name that was meant, or leaves it out. */
   respell(schema: z.ZodType | undefined, value: unknown, path: Path): unknown {
@@ -48,8 +54,10 @@ class Repair {
     const taken = new Set(Object.keys(value));
     const fields = Object.entries(value).flatMap(([key, field]) => {
       if (!known || known.includes(key)) return [[key, inner(key, field)]];
-      this.unknownFields.push({ path: [...path, key], message: unknownField(key, known) });
       const meant = meantBy(key, known);
+      const place = meant === undefined && placeFor(key, this.#root, path, Object.keys(value));
+      const message = place ? `unknown field; did you mean it ${place}?` : unknownField(key, known);
+      this.unknownFields.push({ path: [...path, key], message });
       if (meant === undefined || taken.has(meant)) {
         this.gaps.push({ path: [...path, key], written: field });
         return [];
@@ -114,7 +122,7 @@ export function salvage<T extends z.ZodType>(
   const whole = checkShape(schema, written);
   if (whole.value !== undefined) return { value: whole.value, problems: [], sift: (found) => [...found] };
 
-  const repair = new Repair();
+  const repair = new Repair(schema);
   if (areTooMany(whole.problems))
     return { value: repair.retype(schema, {}, []) as z.output<T>, problems: whole.problems, sift: () => [] };
   const respelt = withoutEmptyFields(schema, repair.respell(schema, written, []));

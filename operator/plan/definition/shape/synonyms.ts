@@ -16,6 +16,7 @@ const SYNONYMS: Record<string, string[]> = {
   retry: ["retries"],
   timeout: ["execution_timeout"],
   deadline: ["sla"],
+  skipLines: ["skip", "skiprows", "skip_rows"],
   filter: ["where"],
   select: ["rename"],
   // YAML reads the key `on` as true.
