@@ -61,7 +61,9 @@ test("a run made by hand waits for its Pipeline, takes params and an interval, a
 }) => {
   const interval = { start: "2026-02-03T00:00:00Z", end: "2026-02-04T00:00:00Z" };
   await place.submit(pipelineRun("early", { params: { env: "prod" }, interval }));
-  await place.runWhen((run) => run.status.reason === "PipelineNotFound");
+  const { metadata: early } = await place.runWhen((run) => run.status.reason === "PipelineNotFound");
+  // Creation times have whole seconds, and this run must be older than the Pipeline's own.
+  await until(() => Date.now() >= Date.parse(early.creationTimestamp) + 1000);
   const params = [{ name: "env", default: "dev", enum: ["dev", "prod"] }];
   await place.submit(
     pipeline({
