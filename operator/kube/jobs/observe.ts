@@ -8,7 +8,7 @@ import type { Api } from "../client/api.ts";
 import { controllerOf, JOBS, type Job, PODS, type Pod } from "../client/kinds.ts";
 import { hasCode } from "../client/transport.ts";
 import { CONTAINER } from "./manifest.ts";
-import { podObstacle, refusal, taskContainer } from "./obstacles.ts";
+import { jobCondition, podObstacle, refusal, taskContainer } from "./obstacles.ts";
 import { disruption, logLinesNeeded, resultOf, type Terminated } from "./outcome.ts";
 import { isPodOf, JOB_NAME_LABEL, type Workloads } from "./workloads.ts";
 
@@ -22,9 +22,6 @@ export interface Observer {
   workloads: Workloads;
   clock: Clock;
 }
-
-export const jobCondition = (job: Job, ...types: string[]) =>
-  job.status?.conditions?.find(({ type, status }) => types.includes(type) && status === "True");
 
 const timeOf = (text: string | undefined | null): number | undefined =>
   text && Date.parse(text) > 0 ? Date.parse(text) : undefined;

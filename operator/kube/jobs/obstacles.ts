@@ -1,6 +1,6 @@
 // Why an attempt has not started, in the user's terms.
 import type { Obstacle } from "../../plan/run/pass.ts";
-import type { KubeEvent, Pod } from "../client/kinds.ts";
+import type { Job, KubeEvent, Pod } from "../client/kinds.ts";
 import { CONTAINER } from "./manifest.ts";
 
 /** The cache drops a Pod's other conditions. */
@@ -9,6 +9,8 @@ export const CONDITIONS_READ = ["PodScheduled", "PodReadyToStartContainers", "Di
 export const taskContainer = (pod: Pod) => pod.status?.containerStatuses?.find(({ name }) => name === CONTAINER);
 export const podCondition = (pod: Pod, type: (typeof CONDITIONS_READ)[number]) =>
   pod.status?.conditions?.find((condition) => condition.type === type);
+export const jobCondition = (job: Job, ...types: string[]) =>
+  job.status?.conditions?.find(({ type, status }) => types.includes(type) && status === "True");
 
 function missingObject(message: string): Obstacle | undefined {
   const kind = /(?:^|: |key \S+ in |references non-existent )(secret|configmap|config key)\b/i.exec(message)?.[1];

@@ -21,6 +21,23 @@ test.each([
   expect(deleted).toEqual(expected);
 });
 
+test.each([
+  ["stays once its attempt has ended", (driver) => driver.succeed("a"), {}, 0],
+  ["goes while its attempt is being stopped", (driver) => driver.edit({ cancel: true }), {}, 1],
+  ["goes if it was a check that the run no longer lists", () => ({ run: newRun({}) }), { [LABELS.check]: "1" }, 1],
+])("a finished Job %s", async (_, next, labels, deletions) => {
+  const driver = new Driver({ tasks: [shell("a")] }).start("a");
+  const [{ job: name }] = driver.run.status.tasks[0].attempts;
+  const { run } = next(driver);
+  const [workloads, deleted] = [new Workloads(() => {}), []];
+  const { namespace, uid } = run.metadata;
+  const belonging = { labels: { ...labels, [LABELS.runUid]: uid }, ownerReferences: [ownedBy(RUNS, run.metadata)] };
+  const status = { conditions: [{ type: "Complete", status: "True" }] };
+  workloads.jobs.update({ metadata: { namespace, name, ...belonging }, status });
+  await sweep(run, { get: async () => run, delete: async (_, job) => deleted.push(job) }, workloads);
+  expect(deleted).toHaveLength(deletions);
+});
+
 test("a cancel also removes a Pod whose Job was deleted without it", async () => {
   const { run } = new Driver({ tasks: [shell("a")] }).start("a").edit({ cancel: true });
   const [workloads, deleted] = [new Workloads(() => {}), []];

@@ -6,7 +6,7 @@ import { attemptsByJob, isLive } from "../../plan/phases.ts";
 import { isActive } from "../../plan/runs.ts";
 import type { Api } from "../client/api.ts";
 import { controllerOf, JOBS, type Job, PODS, type Pod, RUNS } from "../client/kinds.ts";
-import { jobCondition } from "./observe.ts";
+import { jobCondition } from "./obstacles.ts";
 import type { Workloads } from "./workloads.ts";
 
 /** Not while a sidecar outlives the task. */
@@ -33,8 +33,9 @@ const isLatest = async ({ metadata }: PipelineRun, api: Api): Promise<boolean> =
 
 export async function sweep(run: PipelineRun, api: Api, workloads: Workloads): Promise<void> {
   const attempts = attemptsByJob(run.status);
+  const unwanted = [...attempts].flatMap(([job, attempt]) => (isLive(attempt) && !isWanted(attempt, run) ? job : []));
   const jobs = workloads
-    .jobsOf(run)
+    .openJobsOf(run, unwanted)
     .filter((job) => controllerOf(job)?.uid === run.metadata.uid && !job.metadata.deletionTimestamp);
   for (const job of jobs) {
     const { name } = job.metadata;

@@ -15,7 +15,7 @@ import {
 } from "../client/kinds.ts";
 import { Reflector, type Surroundings, type Watch } from "../controller/reflector.ts";
 import { Store } from "../controller/store.ts";
-import { CONDITIONS_READ, taskContainer } from "./obstacles.ts";
+import { CONDITIONS_READ, jobCondition, taskContainer } from "./obstacles.ts";
 
 export const JOB_NAME_LABEL = "batch.kubernetes.io/job-name";
 
@@ -23,6 +23,10 @@ const runGroup = ({ metadata }: PipelineRun): string => `${metadata.namespace}/$
 const labelled = ({ metadata }: KubeObject, label: string): string =>
   `${metadata.namespace}/${metadata.labels?.[label]}`;
 const attemptGroup = (pod: Pod): string => `${labelled(pod, LABELS.runUid)}/${pod.metadata.labels?.[JOB_NAME_LABEL]}`;
+
+/** Finished, and not a sensor's: once its attempt has ended, nothing is left to do about it. */
+const isKept = (job: Job): boolean =>
+  !job.metadata.labels?.[LABELS.check] && jobCondition(job, "Complete", "Failed") !== undefined;
 
 /** Labels can be copied, so they only narrow the search. `job` is absent if it has gone, or has not been seen yet. */
 export function isPodOf(pod: Pod, name: string, job: Job | undefined): boolean {
@@ -55,7 +59,7 @@ export class Workloads {
   constructor(wakeRun: (key: string) => void) {
     const wakeRunOf = (child: KubeObject | undefined): void => child && wakeRun(labelled(child, LABELS.run));
     this.jobs = new Store<Job>({
-      groupOf: (job) => labelled(job, LABELS.runUid),
+      groupOf: (job) => (isKept(job) ? undefined : labelled(job, LABELS.runUid)),
       slim: ({ metadata, spec, status }) => ({ metadata, spec: { suspend: spec?.suspend, template: {} }, status }),
       onChange: wakeRunOf,
     });
@@ -97,8 +101,11 @@ export class Workloads {
     ];
   }
 
-  jobsOf(run: PipelineRun): Job[] {
-    return this.jobs.under(runGroup(run));
+  /** The run's Jobs but for those that are kept, of which it may have thousands, and with those that are `named`. */
+  openJobsOf(run: PipelineRun, named: readonly string[]): Job[] {
+    const { namespace } = run.metadata;
+    const asked = named.flatMap((name) => this.jobs.get(keyOf({ namespace, name })) ?? []);
+    return [...new Set([...this.jobs.under(runGroup(run)), ...asked])];
   }
 
   /** The Pod of the run's Job of this name. */

@@ -20,7 +20,7 @@ const ENDINGS = Object.keys(RANGES) as (keyof typeof RANGES)[];
 /** The items of a mapped task, unpacked. In the status, ended items are ranges of positions, so that it stays small. */
 export class ItemTable {
   readonly total: number;
-  readonly #ended = new Map<number, TaskPhase>();
+  readonly #ended: (TaskPhase | undefined)[];
   readonly #details: Map<number, Item>;
   readonly #outputs: Json[];
 
@@ -28,13 +28,14 @@ export class ItemTable {
   constructor({ items, outputs }: TaskStatus, total = items?.total ?? 0) {
     const known = items?.total === total ? items : undefined;
     this.total = total;
-    for (const phase of ENDINGS) for (const index of parseRanges(known?.[RANGES[phase]])) this.#ended.set(index, phase);
+    this.#ended = Array(total).fill(undefined);
+    for (const phase of ENDINGS) for (const index of parseRanges(known?.[RANGES[phase]])) this.#ended[index] = phase;
     this.#details = new Map(known?.details?.map((item) => [item.index, item]));
     this.#outputs = known && Array.isArray(outputs) ? [...outputs] : Array(total).fill(null);
   }
 
   phase(index: number): TaskPhase {
-    return this.#ended.get(index) ?? this.#details.get(index)?.phase ?? "Pending";
+    return this.#ended[index] ?? this.#details.get(index)?.phase ?? "Pending";
   }
 
   get(index: number): Progress {
@@ -43,8 +44,7 @@ export class ItemTable {
   }
 
   set(index: number, { outputs, ...progress }: Progress): void {
-    if (hasEnded(progress.phase)) this.#ended.set(index, progress.phase);
-    else this.#ended.delete(index);
+    this.#ended[index] = hasEnded(progress.phase) ? progress.phase : undefined;
     if (progress.phase === "Pending" && !progress.attempts) this.#details.delete(index);
     else this.#details.set(index, { ...progress, index });
     this.#outputs[index] = outputs ?? (progress.phase === "Succeeded" ? {} : null);

@@ -23,7 +23,11 @@ const sizes = new WeakMap<object, number>();
 export function bytesOf(outputs: Json | undefined): number {
   if (typeof outputs !== "object" || outputs === null) return outputs === null ? "null".length : sizeOf(outputs);
   if (Array.isArray(outputs)) return outputs.reduce<number>((sum, own) => sum + bytesOf(own) + 1, 1);
-  const size = sizes.get(outputs) ?? sizeOf(outputs);
+  const known = sizes.get(outputs);
+  if (known !== undefined) return known;
+  // Most items have no outputs, and remembering each of those costs more than it saves.
+  if (Object.keys(outputs).length === 0) return "{}".length;
+  const size = sizeOf(outputs);
   sizes.set(outputs, size);
   return size;
 }
