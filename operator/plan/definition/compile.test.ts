@@ -41,7 +41,14 @@ test.each([
   [{ tasks: [{ name: "a", etl: { from: { path: "a.csv" } }, ordered: false }] }, 'did you mean it under "etl"?'],
   [{ tasks: [{ name: "a", etl: { from: { path: "a.csv", ordered: false } } }] }, 'did you mean it beside "from"?'],
   [{ tasks: [shell("a", { schedule: { cron: "@daily" } })] }, 'did you mean it beside "tasks"?'],
-  [{ tasks: [shell("a", { colour: "red" })] }, "unknown field; choose from name, "],
+  [
+    { tasks: [{ name: "a", etl: { from: { path: "a.csv" }, to: [{ path: "b.csv" }], header: false } }] },
+    'did you mean it under "from" or under "to"?',
+  ],
+  [{ tasks: [{ name: "a", sensor: { path: "a.csv", timeout: "1h" } }] }, 'did you mean it beside "sensor"?'],
+  [{ tasks: [shell("a", { retry: { limit: 1 }, memory: "1Gi" })] }, "unknown field; choose from name, "],
+  [{ tasks: [shell("a", { params: { day: "x" } })] }, "unknown field; choose from name, "],
+  [{ tasks: [{ name: "a", container: { image: "busybox", name: "main" } }] }, /^(?!.*beside).*unknown field/],
   [
     { tasks: [{ name: "a", etl: { from: { path: "a.csv" }, steps: [{ derive: ["round(a", "2) AS b"] }] } }] },
     "YAML cut at its comma",
@@ -109,7 +116,8 @@ test.each([
   [{ schedule: { cron: "@daily", timeZone: "new york" }, tasks: [shell("a")] }, 'did you mean "America/New_York"?'],
 ])("refuses a spec and names the culprit (%#)", (spec, message) => {
   expect(compile(spec).workflow).toBeUndefined();
-  expect(problems(spec)).toEqual([expect.stringContaining(message)]);
+  expect(problems(spec)).toHaveLength(1);
+  expect(problems(spec)[0]).toMatch(message);
 });
 
 test("reports independent faults together", () => {

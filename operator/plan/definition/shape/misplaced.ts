@@ -1,16 +1,28 @@
 // Fields that are indented one level too far, or too little.
 import * as z from "zod";
-import type { Path } from "../../problem.ts";
+import { isMap } from "../../canonical.ts";
 import { schemaAt } from "../../templates/fields.ts";
 
-/** Where `key` would be known, if that is next to the object at `path`, which has the fields `written`. */
-export function placeFor(key: string, root: z.ZodType, path: Path, written: readonly string[]): string | undefined {
-  const hasKey = (owner: Path): boolean => {
-    const schema = schemaAt(root, owner);
-    return schema instanceof z.ZodObject && Object.hasOwn(schema.shape, key);
+/** An object as it was written. */
+export interface Written {
+  schema: z.ZodType | undefined;
+  value: unknown;
+  /** The object around it, and the field of that one which holds it. */
+  outer?: Written & { field: string };
+}
+
+/** Where the unknown `key` would fit, if that is next to the object that has it. */
+export function placeFor(key: string, field: unknown, { schema, value, outer }: Written): string | undefined {
+  const takesIt = (owner: Written): boolean => {
+    if (owner.schema instanceof z.ZodArray && Array.isArray(owner.value))
+      return takesIt({ schema: schemaAt(owner.schema, [0]), value: owner.value.at(-1) });
+    if (!(owner.schema instanceof z.ZodObject) || !isMap(owner.value) || Object.hasOwn(owner.value, key)) return false;
+    return schemaAt(owner.schema, [key])?.safeParse(field).success ?? false;
   };
-  const inner = written.find((field) => hasKey([...path, field]));
-  if (inner !== undefined) return `under "${inner}"`;
-  const depth = path.findLastIndex((step) => typeof step === "string");
-  return depth >= 0 && hasKey(path.slice(0, depth)) ? `beside "${path[depth]}"` : undefined;
+  const inner = Object.entries(isMap(value) ? value : {}).filter(([name, child]) =>
+    takesIt({ schema: schema && schemaAt(schema, [name]), value: child }),
+  );
+  const places = inner.map(([name]) => `under "${name}"`);
+  if (outer && takesIt(outer)) places.push(`beside "${outer.field}"`);
+  return places.join(" or ") || undefined;
 }

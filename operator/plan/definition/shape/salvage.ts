@@ -3,7 +3,7 @@ import * as z from "zod";
 import { isMap } from "../../canonical.ts";
 import { areTooMany, type Path, type Problem } from "../../problem.ts";
 import { schemaAt } from "../../templates/fields.ts";
-import { placeFor } from "./misplaced.ts";
+import { placeFor, type Written } from "./misplaced.ts";
 import { checkShape, unknownField, withoutEmptyFields } from "./shape.ts";
 import { meantBy } from "./synonyms.ts";
 
@@ -37,16 +37,13 @@ class Repair {
   readonly gaps: Gap[] = [];
   /** The fields that were given their right names, each with the name that was written. */
   readonly respelt: { path: Path; key: string }[] = [];
-  readonly #root: z.ZodType;
-
-  constructor(root: z.ZodType) {
-    this.#root = root;
-  }
 
   /** Gives each unknown field the name that was meant, or leaves it out. */
-  respell(schema: z.ZodType | undefined, value: unknown, path: Path): unknown {
-    const inner = (key: string | number, child: unknown) =>
-      this.respell(schemaAt(schema as z.ZodType, [key]), child, [...path, key]);
+  respell(schema: z.ZodType | undefined, value: unknown, path: Path, outer?: Written["outer"]): unknown {
+    const inner = (key: string | number, child: unknown) => {
+      const around = typeof key === "number" ? outer : { schema, value, field: key };
+      return this.respell(schemaAt(schema as z.ZodType, [key]), child, [...path, key], around);
+    };
     if (schema instanceof z.ZodArray && Array.isArray(value)) return value.map((entry, index) => inner(index, entry));
     if (!(schema instanceof z.ZodObject || schema instanceof z.ZodRecord) || !isMap(value)) return value;
     const isStrict = schema instanceof z.ZodObject && schema.def.catchall instanceof z.ZodNever;
@@ -54,8 +51,8 @@ class Repair {
     const taken = new Set(Object.keys(value));
     const fields = Object.entries(value).flatMap(([key, field]) => {
       if (!known || known.includes(key)) return [[key, inner(key, field)]];
-      const meant = meantBy(key, known);
-      const place = meant === undefined && placeFor(key, this.#root, path, Object.keys(value));
+      const place = placeFor(key, field, { schema, value, outer });
+      const meant = place ? undefined : meantBy(key, known);
       const message = place ? `unknown field; did you mean it ${place}?` : unknownField(key, known);
       this.unknownFields.push({ path: [...path, key], message });
       if (meant === undefined || taken.has(meant)) {
@@ -122,7 +119,7 @@ export function salvage<T extends z.ZodType>(
   const whole = checkShape(schema, written);
   if (whole.value !== undefined) return { value: whole.value, problems: [], sift: (found) => [...found] };
 
-  const repair = new Repair(schema);
+  const repair = new Repair();
   if (areTooMany(whole.problems))
     return { value: repair.retype(schema, {}, []) as z.output<T>, problems: whole.problems, sift: () => [] };
   const respelt = withoutEmptyFields(schema, repair.respell(schema, written, []));
