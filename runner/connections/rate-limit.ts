@@ -13,6 +13,9 @@ import type { Pace } from "./http.ts";
 const LOCK_POLL_MS = 10;
 const WORTH_TELLING_MS = 5000;
 
+/** Gets the times that still count, oldest first, and edits them. */
+type Change<T> = (times: number[], now: number) => T;
+
 /** Without `waits`, a spent limit fails as RateLimited. */
 export function paceOf(
   { requests, per }: RateLimit,
@@ -23,8 +26,7 @@ export function paceOf(
   const file = resolve(".leat/rate-limits", name);
   const span = parseDuration(per);
 
-  /** `change` gets the times that still count, oldest first, and edits them. */
-  async function edit<T>(change: (times: number[], now: number) => T): Promise<T> {
+  async function editUnderLock<T>(change: Change<T>): Promise<T> {
     await mkdir(dirname(file), { recursive: true });
     // A Connection's name has no underscore.
     let lock = await lockIfFree(`${file}_lock`);
@@ -46,11 +48,12 @@ export function paceOf(
     }
   }
 
-  const explain = (cause: Error): never => {
-    if (signal.aborted) throw cause;
-    const message = `the count for the rateLimit of ${label} cannot be kept in the workspace: ${cause.message}`;
-    throw new TaskError("UnusableState", message, { cause });
-  };
+  const edit = <T>(change: Change<T>): Promise<T> =>
+    editUnderLock(change).catch((cause: Error) => {
+      if (signal.aborted) throw cause;
+      const message = `the count for the rateLimit of ${label} cannot be kept in the workspace: ${cause.message}`;
+      throw new TaskError("UnusableState", message, { cause });
+    });
 
   const takeTurn = (times: number[], now: number): { now: number; wait: number } => {
     const blocking = times.at(-requests);
@@ -63,11 +66,11 @@ export function paceOf(
     edit((times, now) => {
       if (times.includes(sent)) times.splice(times.indexOf(sent), 1);
       times.push(now);
-    }).catch(explain);
+    });
 
   return async () => {
     for (;;) {
-      const { now, wait } = await edit(takeTurn).catch(explain);
+      const { now, wait } = await edit(takeTurn);
       if (wait === 0) return () => answered(now);
       const seconds = Math.ceil(wait / 1000);
       const spent = `${label} has had its ${requests} requests per ${per}`;
